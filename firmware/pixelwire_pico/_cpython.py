@@ -1,0 +1,64 @@
+"""Stand-ins for MicroPython's viper, so that the firmware's pure logic runs under CPython.
+
+This file is not copied to the Pico. Stores wrap as they do on the Pico. Unlike there, an index outside the buffer raises.
+"""
+
+import functools
+from collections.abc import Callable
+from typing import Any, ClassVar, Literal
+
+
+class _Pointer:
+    _format: ClassVar[Literal["B", "H", "I"]]
+    _size: ClassVar[int]
+
+    def __init__(self, target: Any) -> None:
+        self._bytes: memoryview = target._bytes if isinstance(target, _Pointer) else memoryview(target).cast("B")
+        self._items = self._bytes[: len(self._bytes) // self._size * self._size].cast(self._format)
+        self._mask = (1 << 8 * self._size) - 1
+
+    def __getitem__(self, index: int) -> int:
+        if index < 0:
+            raise IndexError("read before the buffer")
+        return self._items[index]
+
+    def __setitem__(self, index: int, value: int) -> None:
+        if index < 0:
+            raise IndexError("write before the buffer")
+        self._items[index] = value & self._mask
+
+
+class ptr8(_Pointer):
+    _format, _size = "B", 1
+
+
+class ptr16(_Pointer):
+    _format, _size = "H", 2
+
+
+class ptr32(_Pointer):
+    _format, _size = "I", 4
+
+
+def uint(value: int) -> int:
+    return value & 0xFFFFFFFF
+
+
+def const(value: int) -> int:
+    return value
+
+
+class micropython:
+    @staticmethod
+    def native(function: Callable[..., Any]) -> Callable[..., Any]:
+        return function
+
+    @staticmethod
+    def viper(function: Callable[..., Any]) -> Callable[..., Any]:
+        kinds = [kind for name, kind in function.__annotations__.items() if name != "return"]
+
+        @functools.wraps(function)
+        def call(*arguments: Any) -> Any:
+            return function(*(kind(argument) for kind, argument in zip(kinds, arguments, strict=True)))
+
+        return call

@@ -1,0 +1,170 @@
+"""All the outputs together: draws a frame within the power limit, and swaps it onto the wire between frames."""
+
+import gc
+from time import ticks_diff, ticks_us
+
+from . import colour, memory
+from .colour import WHOLE
+from .native import const
+from .output import Output, Source, Table
+from .settings import chip_of
+from .wire import Wire
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from .smoothing import Smoothing
+
+_COUNTS = const(0x3FFFFFFF)  # counters wrap here, to stay small integers
+_SPIN_US = const(400)  # this close to the wire's being free, wait rather than go round the main loop
+NEVER = const(1 << 29)
+
+
+class Display:
+    def __init__(self) -> None:
+        self.outputs: list[Output] = []
+        self.wire = Wire()
+        self._levels = colour.new_levels(colour.CHUNK)
+        self._dimmed: Table | None = None
+        self._smoothing: Smoothing | None = None
+        self._sides = 1
+        self._side = 0  # the buffer to draw in
+        self._ready = False  # that buffer holds a frame that has not been sent
+        self._streamed = False  # and it is a frame from the PC
+        self.held = False  # and it must wait for the PC's word
+        self._draw_us = 0
+        self._frame_at = self._refreshed_at = ticks_us()
+        self._allowance = NEVER  # tenths of a mA left for the LEDs
+        self._idle_current = 0
+        self.current: int | None = None  # tenths of a mA; measured only under a limit
+        self.scale = WHOLE
+        self.shown = self.dropped = self.refreshes = self.limited = 0
+
+    def open(self, settings: "dict[str, Any]") -> None:
+        offset = 0
+        for number, spec in enumerate(settings["outputs"]):
+            self.outputs.append(Output(chip_of(settings, spec), spec, number, offset))
+            offset += spec["pixels"]
+        if settings.get("dither") or settings.get("blend"):
+            from .smoothing import Smoothing
+
+            self._smoothing = Smoothing(self.outputs, settings.get("dither", False), settings.get("blend", False))
+        gc.collect()
+        # With a second set of buffers, the next frame is drawn while this one is sent.
+        if gc.mem_free() > sum(output.encoder.size for output in self.outputs) + memory.reserve(settings):
+            self._sides = 2
+            for output in self.outputs:
+                output.buffers.append(output.encoder.new_buffer())
+        for output, spec in zip(self.outputs, settings["outputs"]):
+            pins = spec["pin"], spec.get("clock_pin"), spec.get("clock_hz", 0), spec.get("backup_pin")
+            self.wire.add(output.encoder, output.buffers, *pins)
+        self.adjust(settings)
+
+    def adjust(self, settings: "dict[str, Any]") -> None:
+        """Take new colour settings and a new limit."""
+        shared: Any = {}
+        for output, spec in zip(self.outputs, settings["outputs"]):
+            output.set_colour(spec, shared)
+        self._idle_current = sum(output.encoder.idle_current for output in self.outputs)
+        limit = settings.get("max_milliamps")
+        self._allowance = NEVER if limit is None else max(0, int(10 * limit) - self._idle_current)
+        self._dimmed = None if limit is None else Table(1536)
+        self.current = None
+
+    def close(self) -> None:
+        self.wire.close()
+        self.outputs.clear()
+        self._smoothing = None
+        self._sides, self._side = 1, 0
+        self._ready = self._streamed = self.held = False
+
+    def has_room(self, urgent: bool) -> bool:
+        """Whether to draw now. An urgent frame replaces an unsent one, unless that would keep the wire waiting."""
+        if self._ready:
+            return urgent and (self.held or (self._sides == 2 and self.wire.wait_us() > self._draw_us + _SPIN_US))
+        return self._sides == 2 or not self.wire.wait_us()
+
+    def draw(self, source: Source, streamed: bool = False, held: bool = False, began: "int | None" = None) -> None:
+        """`began` is when work on this frame started, if that was before this call."""
+        now = ticks_us()
+        if self._streamed:
+            self.dropped = (self.dropped + 1) & _COUNTS
+        self._streamed, self.held = streamed, held
+        if self._smoothing is not None:
+            self._smoothing.load(source, self._levels, ticks_diff(now, self._frame_at) if streamed else 0)
+            self._frame_at = now
+            self._smoothing.advance(self.wire.frame_us)
+            self._refreshed_at = now
+        self._encode(source)
+        self._draw_us = ticks_diff(ticks_us(), now if began is None else began)
+
+    def wants_refresh(self) -> bool:
+        return self._smoothing is not None and self._smoothing.moving()
+
+    def refresh(self) -> None:
+        """Draw the next step of a dither or a blend."""
+        assert self._smoothing is not None
+        now = ticks_us()
+        self._smoothing.advance(ticks_diff(now, self._refreshed_at))
+        self._refreshed_at = now
+        self._encode(Source)
+
+    def _encode(self, source: "Any") -> None:
+        side, scale = self._side, WHOLE
+        while True:
+            if self._smoothing is not None:
+                self._smoothing.draw(side, scale)
+            else:
+                for output in self.outputs:
+                    output.draw(source, side, scale, self._levels, self._dimmed)
+            if self._allowance == NEVER:
+                break
+            # The finished buffer is what gets weighed, so no rounding or dither can carry it past the limit.
+            current = 0
+            for output in self.outputs:
+                current += output.encoder.current(output.buffers[side])
+            self.current = current + self._idle_current
+            if current <= self._allowance:
+                break
+            scale = _reduced(scale, self._allowance, current)
+        for output in self.outputs:
+            if output.encoder.needs_finish:
+                output.encoder.finish(output.buffers[side])
+        self.scale = scale
+        self._ready = True
+
+    def due_us(self, wanted_us: int) -> int:
+        """How long until there is work for the wire, given that something wants to draw in `wanted_us`."""
+        if self._ready:
+            return NEVER if self.held else self.wire.wait_us()
+        if self.wants_refresh():
+            wanted_us = 0
+        return wanted_us if self._sides == 2 else max(wanted_us, self.wire.wait_us())
+
+    def send(self) -> None:
+        """Start the drawn frame, if its time has come."""
+        if not self._ready or self.held or self.wire.wait_us() > _SPIN_US:
+            return
+        self.wire.send(self._side)
+        self._side = (self._side + 1) % self._sides
+        self.refreshes = (self.refreshes + 1) & _COUNTS
+        self.shown = (self.shown + self._streamed) & _COUNTS
+        self.limited = (self.limited + (self.scale < WHOLE)) & _COUNTS
+        self._ready = self._streamed = False
+        if self._smoothing is not None:
+            self._smoothing.turn = self.refreshes & 15
+
+    def settled(self) -> bool:
+        """Whether the PC's last frame is out, or held with the wire free to start it."""
+        if self._streamed and not self.held:
+            return False
+        return not (self.held and self.wire.wait_us())
+
+
+def _reduced(scale: int, allowance: int, current: int) -> int:
+    """A scale that should bring `current` just under `allowance`. Always lower, so the search ends."""
+    while current >= 1 << 14:
+        current >>= 1
+        allowance >>= 1
+    return scale * allowance // current * 127 // 128

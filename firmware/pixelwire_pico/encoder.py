@@ -1,0 +1,131 @@
+"""Turns levels into the buffer that DMA feeds to PIO: one unit, of one byte or two, for each channel.
+
+PIO sends a byte whole, and a two-byte unit's first `chip.bits` bits.
+"""
+
+from array import array
+
+from . import kernels
+from .chips import Chip
+from .colour import WHOLE
+from .form import FLIP, SIZE, TOP, aim, tune
+from .native import clear, const, micropython, ptr8, ptr16
+
+BACKUP_LEAD = const(3)  # bytes that a backup line sends ahead of the frame
+
+
+class Encoder:
+    """A buffer is `lead` zero units, the pixels, any padding, then `tail` zero units."""
+
+    def __init__(self, chip: Chip, pixels: int, order: str = "", invert: bool = False, backup: bool = False) -> None:
+        order = order or chip.order
+        if sorted(order) != sorted(chip.order):
+            raise ValueError(f"order must be the letters of {chip.order}, in any order")
+        if invert and chip.framing != "lpd880x":
+            raise ValueError("only the LPD8803 and LPD8806 can be inverted")
+        self.chip = chip
+        self.pixels = pixels
+        self.channels = len(order)
+        self.unit = 2 if chip.bits > 8 else 1
+        self.unit_bits = max(chip.bits, 8)
+        self._stride = self.channels
+        self.lead = BACKUP_LEAD if backup else 0
+        self.tail = flip = 0
+        if chip.framing == "lpd880x":
+            self.tail = (pixels + 15) // 16 + 1
+            flip = 0xFF if invert else 0x80
+        elif chip.framing == "apa102":
+            self.lead, self._stride, self.tail = 4, 4, 4 + (pixels + 15) // 16
+        elif chip.framing == "lpd6803":
+            self.lead, self.tail = 4, (pixels + 7) // 8
+        self._first = (self.lead + self._stride - self.channels) * self.unit
+        padded = pixels + (-pixels % chip.group if chip.whole_groups else 0)
+        self.size = (self.lead + padded * self._stride + self.tail) * self.unit
+        self.units = self.size // self.unit - (pixels if chip.framing == "lpd6803" else 0)
+        self._stride *= self.unit
+
+        # Times 0x1001, a 12-bit code has its low nibble in front of its high byte.
+        self._shift = 16 - chip.bits if self.unit == 2 and not (chip.lsb_first or chip.low_nibble_first) else 0
+        factor = 0x1001 if chip.low_nibble_first else 1 << self._shift
+        form = [(1 << chip.bits) - 1, factor, flip, self.unit - 1, self.channels]
+        form += ["rgbw".index(colour) for colour in order]
+        self._form = array("I", form + [0] * (SIZE - len(form)))
+        self._currents = array("H", [round(10 * milliamps) for milliamps in chip.milliamps])
+        self.idle_current = round(10 * chip.idle_milliamps * -(-pixels // chip.group))
+        self.needs_finish = chip.framing == "lpd6803"
+
+    def new_buffer(self) -> bytearray:
+        buffer = bytearray(self.size)
+        if self.chip.framing == "apa102":
+            for at in range(self.lead, self.lead + 4 * self.pixels, 4):
+                buffer[at] = 0xFF  # 111, then full brightness
+        return buffer
+
+    def form_at(self, levels_at: int) -> "array[int]":
+        """A form of its own for the whole strip, from that pixel of a levels buffer."""
+        form = array("I", self._form)
+        aim(form, 8 * levels_at, self.pixels, self._first, self._stride, self.unit)
+        return form
+
+    def pack(self, buffer: bytearray, first: int, levels: bytearray, count: int, scale: int) -> None:
+        """Encode `count` pixels of `levels` as this strip's pixels from `first`."""
+        aim(self._form, 0, count, self._first + first * self._stride, self._stride, self.unit)
+        tune(self._form, scale, rounding(scale), False)
+        kernels.pack(levels, buffer, self._form)
+
+    def tabulate(self, table: bytearray, levels: bytearray, scale: int) -> None:
+        """Make a table for `translate`, from what became of each of the 256 greys."""
+        aim(self._form, 0, 256, 0, self.unit, 256 * self.unit)
+        tune(self._form, scale, rounding(scale), False)
+        kernels.pack(levels, table, self._form)
+
+    def translate(self, buffer: bytearray, source: bytearray, at: int, table: bytearray) -> None:
+        """The fast path: the whole strip from 8-bit RGB, with one look-up a channel."""
+        aim(self._form, at, self.pixels, self._first, self._stride, self.unit)
+        kernels.translate(source, buffer, self._form, table)
+
+    def current(self, buffer: bytearray) -> int:
+        """Tenths of a mA that the LEDs will draw, rounded up. Call it before `finish`."""
+        top, flip, total = self._form[TOP], self._form[FLIP], 0
+        for place in range(self.channels):
+            at, full = self._first + place * self.unit, self._currents[place]
+            codes = _sum_codes(at, 0, buffer, self.pixels, self._stride, self._shift, top, flip)
+            total += codes // top * full + (codes % top * full + top - 1) // top
+        return total
+
+    def finish(self, buffer: bytearray) -> None:
+        if self.needs_finish:
+            _squeeze(self.lead, self.lead, buffer, self.pixels)
+            clear(self.units - self.tail, self.units, buffer)
+
+
+def rounding(scale: int) -> int:
+    """The threshold for the nearest code; under a power limit, where rounding up costs another try, the lower."""
+    return 0x8000 if scale == WHOLE else 0
+
+
+@micropython.viper
+def _sum_codes(at: int, codes: int, narrow: ptr8, count: int, stride: int, shift: int, top: int, flip: int) -> int:
+    end = at + count * stride
+    if top > 255:
+        wide = ptr16(narrow)
+        while at < end:
+            codes += wide[at >> 1] >> shift & top
+            at += stride
+    else:
+        while at < end:
+            codes += narrow[at] ^ flip
+            at += stride
+    return codes
+
+
+@micropython.viper
+def _squeeze(i: int, j: int, buffer: ptr8, count: int) -> object:
+    """Three 5-bit codes become the LPD6803's word, in place."""
+    end = i + count * 3
+    while i < end:
+        word = 0x8000 | buffer[i] << 10 | buffer[i + 1] << 5 | buffer[i + 2]
+        buffer[j] = word >> 8
+        buffer[j + 1] = word
+        i += 3
+        j += 2

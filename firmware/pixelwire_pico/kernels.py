@@ -1,0 +1,11 @@
+"""The busiest loops: assembly on the Pico, and their plain reference under CPython."""
+
+import sys
+
+TYPE_CHECKING = False
+if TYPE_CHECKING or sys.implementation.name != "micropython":
+    from ._reference import add_crc, mix, pack, translate
+else:
+    from .thumb import add_crc, mix, pack, translate
+
+__all__ = ["add_crc", "mix", "pack", "translate"]

@@ -1,0 +1,30 @@
+"""What a configuration needs of the heap. The PC checks this before it sends anything."""
+
+from .encoder import Encoder
+from .output import colouring_of
+from .settings import chip_of, scenes_of
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+FIRMWARE_BYTES = 78_000  # code, tables and working buffers; a test starts the largest installation that this admits
+SPARE_BYTES = 16_000  # for requests and patterns, and for the gaps between blocks
+
+
+def reserve(settings: "dict[str, Any]") -> int:
+    """What must stay free once the buffers are made, so that a stored show can still be opened."""
+    return SPARE_BYTES + 8000 + 3 * sum(spec["pixels"] for spec in settings["outputs"])
+
+
+def needed(settings: "dict[str, Any]") -> int:
+    """The least that the buffers take, with one place for frames and one wire buffer for each output."""
+    a_pixel = 3  # the frame being received
+    a_pixel += 16 if settings.get("blend") else 8 if settings.get("dither") else 0
+    a_pixel += 3 * min(2, sum("show" in scene for scene in scenes_of(settings)))
+    total, tables = SPARE_BYTES, {}
+    for spec in settings["outputs"]:
+        encoder = Encoder(chip_of(settings, spec), spec["pixels"])
+        total += encoder.size + a_pixel * spec["pixels"]
+        tables[colouring_of(spec)] = 768 * encoder.unit + 700  # and a gamma curve
+    return total + sum(tables.values())

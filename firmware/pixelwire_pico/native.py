@@ -1,0 +1,70 @@
+"""The names that viper code needs, so that it also imports under CPython, and a view that never allocates.
+
+Viper rejects `-> None`, so a viper function that returns nothing is marked `-> object`.
+"""
+
+try:
+    import micropython
+    from micropython import const
+
+    # The viper compiler knows these by name. They exist here only to be imported.
+    ptr8 = ptr16 = ptr32 = uint = None
+    _REAL = True
+except ImportError:
+    from ._cpython import const, micropython, ptr8, ptr16, ptr32, uint  # noqa: F401
+
+    _REAL = False
+
+
+@micropython.viper
+def _is_laid_out(address: int, start: int, size: int) -> bool:
+    fields = ptr32(address)
+    return fields[1] >> 8 == start and fields[2] == size
+
+
+@micropython.viper
+def _aim(address: int, start: int, size: int) -> object:
+    fields = ptr32(address)
+    fields[1] = (fields[1] & 0xFF) | start << 8
+    fields[2] = size
+
+
+# A memoryview keeps its offset and length in its second and third words (py/objarray.h).
+_CAN_AIM = _REAL and _is_laid_out(id(memoryview(bytearray(16))[3:8]), 3, 5)
+
+
+class Window:
+    """Slices a buffer by moving one memoryview, since every real slice allocates.
+
+    A slice is good until the next call. Where the layout check above fails, this makes ordinary slices.
+    """
+
+    def __init__(self, buffer: bytearray) -> None:
+        self._size = len(buffer)
+        self._view = memoryview(buffer)
+        self._address = id(self._view)
+
+    def at(self, start: int, size: int) -> memoryview:
+        if start < 0 or size < 0 or start + size > self._size:
+            raise IndexError("window outside its buffer")
+        if _CAN_AIM:
+            _aim(self._address, start, size)
+            return self._view
+        return self._view[start : start + size]
+
+
+@micropython.viper
+def move(to: int, at: int, count: int, data: ptr8) -> object:
+    """Copy within one buffer. Ranges may overlap only when `to` is the lower."""
+    end = at + count
+    while at < end:
+        data[to] = data[at]
+        to += 1
+        at += 1
+
+
+@micropython.viper
+def clear(at: int, end: int, data: ptr8) -> object:
+    while at < end:
+        data[at] = 0
+        at += 1

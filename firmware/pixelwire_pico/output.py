@@ -1,0 +1,94 @@
+"""One strip's way from a source of pixels to its wire buffer."""
+
+from . import colour
+from .chips import Chip
+from .colour import CHUNK, WHOLE, Grade
+from .encoder import Encoder
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+
+class Source:
+    """Anything that can be drawn. By default, pixels that lie end to end in `data` from `start`."""
+
+    data = bytearray()
+    start = 0
+    width = 3  # bytes a pixel: 3 is RGB, 4 RGBW, 6 RGB at 16 bits; 0 means that only `fill` has the pixels
+    picture = False  # not yet gamma-corrected
+    calibration = b"\xff\xff\xff\xff"
+
+    def fill(self, levels: bytearray, output: "Output", first: int, count: int) -> None:
+        """Put `count` of the output's pixels, from its `first`, at the start of `levels`."""
+        at = self.start + (output.offset + first) * self.width
+        if self.width == 6:
+            colour.spread(at // 2, self.data, levels, count)
+        else:
+            colour.widen(at, self.data, levels, count, self.width)
+
+
+class Table:
+    """What each 8-bit level becomes on the wire, for the fast path. It remembers what it was last made for."""
+
+    def __init__(self, size: int) -> None:
+        self._units = bytearray(size)
+        self._grade: Grade | None = None
+        self._picture = False
+        self._scale = 0
+
+    def made_for(self, encoder: Encoder, grade: Grade, picture: bool, scale: int, levels: bytearray) -> bytearray:
+        if grade is not self._grade or picture != self._picture or scale != self._scale:
+            colour.ramp(levels)
+            grade.apply(levels, 256, 3, picture)
+            encoder.tabulate(self._units, levels, scale)
+            self._grade, self._picture, self._scale = grade, picture, scale
+        return self._units
+
+
+def colouring_of(spec: "dict[str, Any]") -> str:
+    """Outputs that agree in this can share a table."""
+    return str([spec.get(key) for key in ("chip", "order", "invert", "gamma", "brightness", "white_balance")])
+
+
+class Output:
+    def __init__(self, chip: Chip, spec: "dict[str, Any]", number: int = 0, offset: int = 0) -> None:
+        self.number = number
+        self.offset = offset  # of its first pixel in a frame
+        self.pixels: int = spec["pixels"]
+        backup = spec.get("backup_pin") is not None
+        self.encoder = Encoder(chip, self.pixels, spec.get("order", ""), spec.get("invert", False), backup)
+        self.buffers = [self.encoder.new_buffer()]
+
+    def set_colour(self, spec: "dict[str, Any]", shared: "dict[str, tuple[Grade, Table]]") -> None:
+        """Call before drawing. Pass the same `shared` for every output."""
+        key = colouring_of(spec)
+        if key not in shared:
+            grade = Grade(spec.get("gamma"), spec.get("brightness", 1), spec.get("white_balance", [1, 1, 1]))
+            shared[key] = grade, Table(768 * self.encoder.unit)
+        self._grade, self._table = shared[key]
+
+    def prepare(self, source: Source, levels: bytearray, first: int, count: int) -> None:
+        """Leave in `levels` the light that each of this strip's LEDs should give."""
+        channels = self.encoder.channels
+        source.fill(levels, self, first, count)
+        if source.width == 4 and channels == 3:
+            colour.fold_white(0, levels, count)
+        self._grade.apply(levels, count, channels if source.width == 4 else 3, source.picture)
+        if source.width != 4 and channels == 4:
+            colour.extract_white(0, levels, count, source.calibration)
+
+    def draw(self, source: Source, side: int, scale: int, levels: bytearray, dimmed: "Table | None") -> None:
+        """Encode the whole strip, with `levels` as working space and `dimmed` for any scale but WHOLE."""
+        encoder = self.encoder
+        if source.width == 3 and encoder.channels == 3:
+            table = self._table if scale == WHOLE or dimmed is None else dimmed
+            units = table.made_for(encoder, self._grade, source.picture, scale, levels)
+            encoder.translate(self.buffers[side], source.data, source.start + self.offset * 3, units)
+            return
+        first = 0
+        while first < self.pixels:  # a range with a named step would allocate
+            count = CHUNK if first + CHUNK < self.pixels else self.pixels - first
+            self.prepare(source, levels, first, count)
+            encoder.pack(self.buffers[side], first, levels, count, scale)
+            first += count

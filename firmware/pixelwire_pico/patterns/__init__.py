@@ -1,0 +1,1 @@
+"""One file a pattern. docs/standalone.md says what such a file holds."""

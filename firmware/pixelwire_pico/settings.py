@@ -1,0 +1,94 @@
+"""The settings file on the Pico (docs/configuration.md). The PC writes it from the user's configuration."""
+
+import json
+import os
+
+from .chips import CHIPS, Chip
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+FORMAT = 1
+PATH = "pixelwire.json"
+LAYOUT_PATH = "pixelwire-layout.json"
+MOST_OUTPUTS = 8
+MOST_PIXELS = 65535
+TIMEOUT = 2.5
+SAFE: "dict[str, Any]" = {"format": FORMAT, "outputs": [], "standalone": {"playlist": [{"pattern": "off"}]}}
+
+_LIVE_KEYS = ("gamma", "brightness", "white_balance", "standalone", "max_milliamps", "outputs")
+
+
+class NewerFormatError(ValueError):
+    pass
+
+
+def chip_of(settings: "dict[str, Any]", spec: "dict[str, Any]") -> Chip:
+    own = settings.get("chips", {})
+    return Chip(**own[spec["chip"]]) if spec["chip"] in own else CHIPS[spec["chip"]]
+
+
+def scenes_of(settings: "dict[str, Any]") -> "list[dict[str, Any]]":
+    own = [spec["standalone"] for spec in settings["outputs"] if "standalone" in spec]
+    return list(settings["standalone"]["playlist"]) + own
+
+
+def wiring_of(settings: "dict[str, Any]") -> "list[dict[str, Any]]":
+    """The part of the settings that cannot change without making the buffers again."""
+    tables = [settings] + settings["outputs"]
+    return [{key: value for key, value in table.items() if key not in _LIVE_KEYS} for table in tables]
+
+
+def _within(table: "dict[str, Any]", key: str, least: float, most: float, whole: bool = False) -> None:
+    value = table.get(key, least)
+    if not (isinstance(value, int if whole else (int, float)) and least <= value <= most):
+        raise ValueError(f"{key} is out of range")
+
+
+def check(settings: "Any") -> None:
+    """Refuse what the kernels, which check no bounds, could not survive. Finer checks are the PC's."""
+    try:
+        if settings["format"] > FORMAT:
+            raise NewerFormatError(f"the settings have format {settings['format']}; this firmware reads {FORMAT}")
+        if not (0 < len(settings["outputs"]) <= MOST_OUTPUTS and settings["standalone"]["playlist"]):
+            raise ValueError("the outputs or the playlist are missing")
+        _within(settings, "max_milliamps", 1, 10_000_000)
+        for key, least, most in (("timeout", 0, 86_400), ("crossfade", 0, 30), ("fps", 1, 1000)):
+            _within(settings["standalone"], key, least, most)
+        for scene in scenes_of(settings):
+            _within(scene, "speed", 0, 16)
+            _within(scene, "seconds", 0, 86_400)
+        for spec in settings["outputs"]:
+            if chip_of(settings, spec).bits not in (5, 7, 8, 12, 16):
+                raise ValueError("bits is out of range")
+            _within({"pixels": spec["pixels"]}, "pixels", 1, MOST_PIXELS, True)
+            _within({"pin": spec["pin"]}, "pin", 0, 29, True)
+            _within(spec, "gamma", 0.2, 5)
+            _within(spec, "brightness", 0, 1)
+            red, green, blue = spec.get("white_balance", (1, 1, 1))
+            for gain in (red, green, blue):
+                _within({"white_balance": gain}, "white_balance", 0, 1)
+    except (AttributeError, KeyError, TypeError) as error:
+        raise ValueError(f"the settings are damaged: {error!r}")
+
+
+def load() -> "dict[str, Any]":
+    with open(PATH) as file:
+        settings: dict[str, Any] = json.load(file)
+    check(settings)
+    return settings
+
+
+def save(settings: "dict[str, Any]") -> None:
+    """Replace the file in one step, so that a power cut leaves the old settings or the new."""
+    check(settings)
+    try:
+        load()
+    except NewerFormatError:
+        raise
+    except (OSError, ValueError):
+        pass
+    with open(PATH + ".part", "w") as file:
+        file.write(json.dumps(settings))
+    os.rename(PATH + ".part", PATH)

@@ -1,0 +1,175 @@
+"""The loops that viper makes too slow for 400 dithered refreshes a second, in ARMv6-M assembly.
+
+_reference.py says what each does. Offsets into a form are four times the numbers in form.py.
+"""
+
+# The assembler takes no annotations, and its words are not Python's.
+# ruff: noqa: ANN, F821
+# mypy: ignore-errors
+
+import micropython
+
+
+@micropython.asm_thumb
+def mix(r0, r1, r2, r3):  # levels, other, count, share
+    lsl(r2, r2, 3)
+    add(r2, r2, r0)  # the end
+    mov(r6, 1)
+    lsl(r6, r6, 14)  # a half
+    label(LEVEL)
+    ldrh(r4, [r0, 0])
+    ldrh(r5, [r1, 0])
+    sub(r5, r5, r4)
+    mul(r5, r3)
+    add(r5, r5, r6)
+    asr(r5, r5, 15)
+    add(r4, r4, r5)
+    strh(r4, [r0, 0])
+    add(r0, 2)
+    add(r1, 2)
+    cmp(r0, r2)
+    bcc(LEVEL)
+
+
+@micropython.asm_thumb
+def pack(r0, r1, r2):  # levels, target, form
+    ldr(r3, [r2, 36])  # FROM
+    add(r0, r0, r3)
+    ldr(r3, [r2, 44])  # TO
+    add(r1, r1, r3)
+    ldr(r5, [r2, 60])  # THRESHOLD, kept in the high half so that it wraps
+    lsl(r5, r5, 16)
+    mov(r7, 0)  # the place
+    label(PLACE)
+    push({r0, r1, r7})
+    lsl(r3, r7, 2)
+    add(r3, r3, r2)
+    ldr(r3, [r3, 20])  # COLOURS
+    lsl(r3, r3, 1)
+    add(r0, r0, r3)
+    ldr(r6, [r2, 40])  # COUNT
+    lsl(r6, r6, 3)
+    add(r6, r6, r0)  # the end
+    ldr(r7, [r2, 64])  # THRESHOLD_STEP
+    lsl(r7, r7, 16)
+    label(UNIT)
+    ldrh(r3, [r0, 0])
+    ldr(r4, [r2, 56])  # SCALE
+    mul(r3, r4)
+    lsr(r3, r3, 15)
+    ldr(r4, [r2, 0])  # TOP
+    mul(r3, r4)
+    lsr(r4, r5, 16)
+    add(r3, r3, r4)
+    add(r5, r5, r7)
+    lsr(r4, r3, 16)
+    add(r3, r3, r4)
+    lsr(r3, r3, 16)  # the code
+    ldr(r4, [r2, 4])  # FACTOR
+    mul(r3, r4)
+    ldr(r4, [r2, 8])  # FLIP
+    eor(r3, r4)
+    strb(r3, [r1, 0])
+    ldr(r4, [r2, 12])  # WIDE
+    cmp(r4, 0)
+    beq(STORED)
+    strh(r3, [r1, 0])
+    label(STORED)
+    ldr(r4, [r2, 48])  # STRIDE
+    add(r1, r1, r4)
+    add(r0, 8)
+    cmp(r0, r6)
+    bcc(UNIT)
+    pop({r0, r1, r7})
+    ldr(r3, [r2, 52])  # SPACING
+    add(r1, r1, r3)
+    add(r7, 1)
+    ldr(r3, [r2, 16])  # CHANNELS
+    cmp(r7, r3)
+    bcc(PLACE)
+
+
+@micropython.asm_thumb
+def translate(r0, r1, r2, r3):  # source, target, form, table
+    ldr(r4, [r2, 36])  # FROM
+    add(r0, r0, r4)
+    ldr(r4, [r2, 44])  # TO
+    add(r1, r1, r4)
+    ldr(r5, [r2, 48])  # STRIDE
+    mov(r7, 0)  # four times the place
+    label(PLACE)
+    push({r0, r1})
+    add(r4, r2, r7)
+    ldr(r4, [r4, 20])  # COLOURS
+    add(r0, r0, r4)
+    ldr(r4, [r2, 40])  # COUNT
+    mov(r6, 3)
+    mul(r6, r4)
+    add(r6, r6, r0)  # the end
+    ldr(r4, [r2, 12])  # WIDE
+    cmp(r4, 0)
+    bne(WIDE)
+    label(NARROW)
+    ldrb(r4, [r0, 0])
+    add(r4, r4, r3)
+    ldrb(r4, [r4, 0])
+    strb(r4, [r1, 0])
+    add(r0, 3)
+    add(r1, r1, r5)
+    cmp(r0, r6)
+    bcc(NARROW)
+    mov(r4, 1)  # the size of a unit
+    b(NEXT)
+    label(WIDE)
+    ldrb(r4, [r0, 0])
+    lsl(r4, r4, 1)
+    add(r4, r4, r3)
+    ldrh(r4, [r4, 0])
+    strh(r4, [r1, 0])
+    add(r0, 3)
+    add(r1, r1, r5)
+    cmp(r0, r6)
+    bcc(WIDE)
+    mov(r4, 2)
+    label(NEXT)
+    pop({r0, r1})
+    add(r1, r1, r4)
+    lsl(r4, r4, 8)
+    add(r3, r3, r4)
+    add(r7, 4)
+    cmp(r7, 12)
+    bcc(PLACE)
+
+
+@micropython.asm_thumb
+def add_crc(r0, r1, r2, r3):  # data, start, end, state; binascii's takes twice as long, and allocates its result
+    add(r2, r2, r0)
+    add(r0, r0, r1)
+    ldr(r1, [r3, 0])
+    mvn(r1, r1)
+    b(TEST)
+    label(BYTE)
+    ldrb(r4, [r0, 0])
+    eor(r4, r1)
+    lsl(r4, r4, 24)
+    lsr(r4, r4, 22)
+    add(r4, r4, r3)
+    ldr(r4, [r4, 4])
+    lsr(r1, r1, 8)
+    eor(r1, r4)
+    add(r0, 1)
+    label(TEST)
+    cmp(r0, r2)
+    bcc(BYTE)
+    mvn(r1, r1)
+    str(r1, [r3, 0])
+    mov(r0, 0)
+
+
+@micropython.asm_thumb
+def nap(r0):  # flag; unless its first byte is set, sleep until an interrupt. Returns that byte as it was.
+    ldrb(r0, [r0, 0])
+    cmp(r0, 0)
+    bne(AWAKE)
+    data(2, 0xBF20)  # WFE, which the assembler lacks
+    label(AWAKE)

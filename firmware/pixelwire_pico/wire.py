@@ -1,0 +1,204 @@
+"""The hardware: a PIO state machine and a DMA channel for each line, all started together.
+
+Once started, a frame needs nothing from the CPU, so neither USB, the collector nor a flash write can pause it.
+"""
+
+from array import array
+from time import ticks_us
+
+import machine
+import rp2
+from uctypes import addressof
+
+from .chips import Chip
+from .encoder import BACKUP_LEAD, Encoder
+from .native import const, micropython, ptr32
+from .waveform import Program, program_for
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_TICKS = const(0x3FFFFFFF)
+_SLACK_US = const(3)  # the timer's resolution, and DMA's way to the first edge
+_FIFO_DEPTH = const(4)
+
+# A DMA channel's registers, as word offsets (RP2040 datasheet, section 2.5.7; the RP2350's are the same).
+_TRANS_COUNT = const(2)
+_READ_ADDR_TRIG = const(15)
+
+# Shared by every Wire, so that a program's own strips can come and go in any order.
+_taken: "list[int]" = []
+_assembled: "dict[object, Any]" = {}
+_loaded: "list[tuple[int, object]]" = []  # (PIO block, steps), once for each line that runs them
+
+
+def _assemble(program: Program) -> "Any":
+    steps = program.steps
+
+    def listing() -> None:
+        emit = globals()["word"]  # asm_pio swaps this module's globals for its own while it calls this
+        for instruction, side, cycles in steps:
+            emitted = emit(instruction).delay(cycles - 1)
+            if side is not None:
+                emitted.side(side)
+
+    if steps not in _assembled:
+        low = rp2.PIO.OUT_LOW
+        pins: dict[str, Any] = {"set_init" if steps[0][1] is None else "sideset_init": low}
+        _assembled[steps] = rp2.asm_pio(out_init=low, autopull=True, **pins)(listing)
+    return _assembled[steps]
+
+
+def _claim() -> int:
+    for number in range(12):
+        if number not in _taken:
+            try:
+                if not rp2.StateMachine(number).active():
+                    _taken.append(number)
+                    return number
+            except ValueError:
+                pass  # the radio has it, or this chip has only eight
+    raise OSError("no PIO state machine is free")
+
+
+class _Line:
+    def __init__(self, encoder: Encoder, program: Program, pin: int, clock_pin: "int | None") -> None:
+        self._pins = [machine.Pin(each, machine.Pin.OUT, value=0) for each in (pin, clock_pin) if each is not None]
+        self._steps = program.steps
+        self.dma: Any = rp2.DMA()
+        self._number = _claim()
+        self.machine: Any = rp2.StateMachine(self._number)
+        try:
+            self.machine.init(
+                _assemble(program),
+                freq=machine.freq() // program.divider,
+                out_base=self._pins[0],
+                out_shiftdir=rp2.PIO.SHIFT_RIGHT if encoder.chip.lsb_first else rp2.PIO.SHIFT_LEFT,
+                pull_thresh=encoder.unit_bits,
+                **{"set_base" if clock_pin is None else "sideset_base": self._pins[-1]},
+            )
+        except OSError:
+            _taken.remove(self._number)
+            self.dma.close()
+            raise OSError("PIO's instruction memory is full")
+        _loaded.append((self._number // 4, self._steps))
+        self.machine.active(1)
+        # A narrow write is repeated across the FIFO's word, so either shift direction finds the unit.
+        request = self._number // 4 * 8 + self._number % 4
+        control = self.dma.pack_ctrl(size=encoder.unit - 1, inc_write=False, treq_sel=request, high_pri=True)
+        self.dma.config(write=self.machine, ctrl=control)
+
+    def close(self) -> None:
+        self.dma.active(0)
+        self.dma.close()
+        self.machine.active(0)
+        for pin in self._pins:
+            pin.init(machine.Pin.OUT, value=0)
+        _taken.remove(self._number)
+        block = self._number // 4
+        _loaded.remove((block, self._steps))
+        if (block, self._steps) not in _loaded:
+            rp2.PIO(block).remove_program(_assembled[self._steps])
+
+
+class Wire:
+    def __init__(self) -> None:
+        self._lines: list[_Line] = []
+        self._programs: dict[tuple[Chip, int], Program] = {}
+        self._buffers: list[list[bytearray]] = []  # DMA holds only their addresses
+        self._jobs = array("I")  # three words a line, backups first: its DMA registers and its two buffers
+        self._backups = 0
+        self._in_step = 0  # bytes that the first backup line has left when its lead has gone out
+        self.frame_us = 0  # from a frame's start to the end of the reset after its last bit
+        self._busy_us = 0
+        self._started = ticks_us()
+
+    def add(
+        self,
+        encoder: Encoder,
+        buffers: "list[bytearray]",
+        pin: int,
+        clock_pin: "int | None" = None,
+        clock_hz: int = 0,
+        backup_pin: "int | None" = None,
+    ) -> None:
+        chip = encoder.chip
+        if bool(chip.framing) != (clock_pin is not None):
+            raise ValueError("this chip needs a clock_pin" if chip.framing else "this chip has no clock_pin")
+        if (chip, clock_hz) not in self._programs:
+            self._programs[chip, clock_hz] = program_for(chip, machine.freq(), clock_hz)
+        program = self._programs[chip, clock_hz]
+        self._buffers.append(buffers)
+        skip = 0
+        if backup_pin is not None:
+            self._jobs = self._open(encoder, program, buffers, 0, backup_pin, None) + self._jobs
+            self._backups += 1
+            self._in_step = max(0, encoder.units - BACKUP_LEAD - 1 - _FIFO_DEPTH)
+            skip = BACKUP_LEAD
+        self._jobs += self._open(encoder, program, buffers, skip, pin, clock_pin)
+        if chip.framing == "lpd880x":
+            self._lines[-1].machine.put(bytes(encoder.tail))  # the chain wakes up unarmed
+        sending_us = program.microseconds(encoder.units * encoder.unit_bits)
+        self.frame_us = max(self.frame_us, sending_us + chip.reset_us + _SLACK_US)
+        self._busy_us = max(self._busy_us, chip.reset_us + _SLACK_US + program.microseconds(8 * (_FIFO_DEPTH + 1)))
+        self._started = ticks_us()
+
+    def _open(
+        self,
+        encoder: Encoder,
+        program: Program,
+        buffers: "list[bytearray]",
+        skip: int,
+        pin: int,
+        clock_pin: "int | None",
+    ) -> "array[int]":
+        line = _Line(encoder, program, pin, clock_pin)
+        self._lines.append(line)
+        line.dma.count = encoder.units - skip
+        sides = [addressof(buffer) + skip for buffer in (buffers[0], buffers[-1])]
+        return array("I", [addressof(line.dma.registers)] + sides)
+
+    def wait_us(self) -> int:
+        """How long until the next frame may start."""
+        left = self._busy_us - ((ticks_us() - self._started) & _TICKS)
+        if left > 0:
+            return left
+        self._busy_us = 0
+        return 0
+
+    @micropython.native  # so that a Ctrl-C waits too
+    def wait(self) -> None:
+        while (ticks_us() - self._started) & _TICKS < self._busy_us:
+            pass
+        self._busy_us = 0
+
+    def send(self, side: int) -> None:
+        """Wait for the wire, then start every line on buffer 0 or 1. Does not allocate."""
+        jobs = self._jobs
+        self._started = _start(jobs, len(jobs), side, self._started, self._busy_us, self._backups * 3, self._in_step)
+        self._busy_us = self.frame_us
+
+    def close(self) -> None:
+        """Let the frame under way end, then free everything and leave the lines low."""
+        self.wait()
+        while self._lines:
+            self._lines.pop().close()
+        self._jobs = array("I")
+        self._buffers.clear()
+
+
+@micropython.viper
+def _start(jobs: ptr32, end: int, side: int, started: int, busy_us: int, first_main: int, in_step: int) -> int:
+    now, disable_irq, enable_irq = ticks_us, machine.disable_irq, machine.enable_irq
+    while ((int(now()) - started) & _TICKS) < busy_us:
+        pass
+    state = disable_irq()
+    for at in range(0, end, 3):
+        if at == first_main and at > 0:
+            while ptr32(jobs[0])[_TRANS_COUNT] > in_step:
+                pass
+        ptr32(jobs[at])[_READ_ADDR_TRIG] = jobs[at + 1 + side]
+    started = int(now())
+    enable_irq(state)
+    return started

@@ -1,0 +1,68 @@
+"""Makes the files that go on the Pico."""
+
+import functools
+import json
+import subprocess
+import tempfile
+from pathlib import Path
+
+import mpy_cross
+
+from pixelwire_pico import settings
+
+from . import files, paths
+from .config import Config
+from .errors import PixelwireError
+
+PACKAGE = "lib/pixelwire_pico"
+MAIN = "main.py"
+_FOR_CPYTHON = ("_cpython.py", "_reference.py")
+
+
+@functools.cache
+def _compile(name: str, source: str, level: int) -> bytes:
+    with tempfile.TemporaryDirectory() as folder:
+        text, compiled = Path(folder, "source.py"), Path(folder, "compiled.mpy")
+        text.write_bytes(source.encode())
+        arguments = "-march=armv6m", f"-O{level}", "-s", name, "-o", str(compiled), str(text)
+        process = mpy_cross.run(*arguments, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
+        said = process.communicate()[0].decode(errors="replace").replace(str(text), name)
+        if process.returncode:
+            cause = ": ".join(line.strip() for line in said.splitlines()[-2:])
+            raise PixelwireError(f"MicroPython cannot compile {name}. {cause}. Correct that line.")
+        return compiled.read_bytes()
+
+
+def firmware_sources() -> list[Path]:
+    return sorted(path for path in paths.FIRMWARE.rglob("*.py") if path.name not in _FOR_CPYTHON)
+
+
+def build(config: Config) -> dict[str, bytes]:
+    """Each file's content, by its path on the Pico."""
+    built = {}
+    for path in firmware_sources():
+        name = path.relative_to(paths.FIRMWARE).with_suffix(".mpy").as_posix()
+        built[f"{PACKAGE}/{name}"] = _compile(path.name, files.read_text(path), 3)  # line numbers cost memory
+    for name, path in config.own_patterns.items():
+        built[f"{PACKAGE}/patterns/{name}.mpy"] = _compile(path.name, files.read_text(path, 64 << 10), 0)
+    if not config.layout.is_plain():
+        built[settings.LAYOUT_PATH] = config.layout.to_json().encode()
+    built[settings.PATH] = json.dumps(config.settings).encode()
+    built[MAIN] = files.read_text(paths.MAIN_PY).encode()
+    return built
+
+
+def is_our_main(content: bytes) -> bool:
+    return content.startswith(b"# pixelwire's main.py.")
+
+
+def write_folder(built: dict[str, bytes], folder: Path) -> None:
+    """Write a build, in place of an earlier one. Nobody's own main.py is overwritten."""
+    main = folder / MAIN
+    if main.is_file() and not is_our_main(main.read_bytes()):
+        raise PixelwireError(f"{main} is not pixelwire's, and would be overwritten. Choose another folder for --out.")
+    for old in [*(folder / PACKAGE).rglob("*.mpy"), folder / settings.LAYOUT_PATH]:
+        if old.is_file() and old.relative_to(folder).as_posix() not in built:
+            old.unlink()
+    for name, content in built.items():
+        files.write_bytes(folder / name, content)

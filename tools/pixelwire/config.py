@@ -1,0 +1,159 @@
+"""Reads a configuration, and turns it into the settings that the Pico runs."""
+
+import re
+import tomllib
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from pixelwire_pico import settings as firmware_settings
+from pixelwire_pico.chips import CHIPS, OPEN, Chip
+from pixelwire_pico.show_format import path_of
+
+from . import files, layout, limits, patterns, schema
+from .boards import Board, all_boards
+from .errors import PixelwireError, nearest
+
+Settings = dict[str, Any]
+_Table = TypeVar("_Table", bound=schema.Table)
+
+
+@dataclass
+class Config:
+    board: Board
+    settings: Settings
+    layout: layout.Layout
+    own_patterns: dict[str, Path] = field(default_factory=dict)
+
+    @property
+    def pixels(self) -> int:
+        return self.layout.pixels
+
+    def outputs(self) -> list[tuple[Chip, Settings]]:
+        return [(firmware_settings.chip_of(self.settings, spec), spec) for spec in self.settings["outputs"]]
+
+
+def load(path: Path) -> Config:
+    text = files.read_text(path)
+    try:
+        return from_table(_parse(text), path.parent)
+    except PixelwireError as error:
+        raise PixelwireError(f"{path}: {error}") from None
+
+
+def _parse(text: str) -> dict[str, Any]:
+    text = re.sub("[\u00a0\u202f]", " ", text).replace("\u200b", "")  # as pasted from a web page
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        place = re.search(r"line (\d+)", str(error))
+        line = text.split("\n")[int(place[1]) - 1].strip()[:80] if place else ""
+        advice = 'Text needs straight quotes, as in chip = "p1806"; true and false are in small letters; 2.5 has a point.'
+        raise PixelwireError(f"this is not valid TOML: {error}{line and ': ' + line}. {advice}") from None
+
+
+def _describe(error: ErrorDetails) -> str:
+    place = " ".join(str(part + 1) if isinstance(part, int) else part for part in error["loc"])
+    if error["type"] == "missing":
+        return f"{place} is missing. Add it." if place != "output" else "there is no [[output]]. Add one."
+    if error["type"] == "value_error":
+        text = str(error["ctx"]["error"])
+    elif error["type"] == "too_long":
+        text = f"there are {error['ctx']['actual_length']}, and the most is {error['ctx']['max_length']}"
+    elif error["type"] in ("model_type", "dict_type"):
+        text = "must be a table, with its name in [brackets] on a line of its own"
+    else:
+        text = f"{error['msg'].replace('Input should', 'must')}, not {error['input']!r:.40}"
+    return f"{place and place + ': '}{text}{'' if text[-1] in '.?' else '.'}"
+
+
+def validated(kind: type[_Table], table: dict[str, Any]) -> _Table:
+    try:
+        return kind.model_validate(table)
+    except ValidationError as error:
+        raise PixelwireError("\n".join(_describe(each) for each in error.errors()[:8])) from None
+
+
+def from_table(table: dict[str, Any], folder: Path = Path()) -> Config:
+    """`folder` is where the files that the configuration names are."""
+    if isinstance(table.get("format"), int) and table["format"] > schema.FORMAT:
+        raise PixelwireError(f"this file has format {table['format']}, which needs a newer pixelwire. Upgrade it.")
+    document = validated(schema.Document, table)
+    board = _board(document.board)
+    own_patterns: dict[str, Path] = {}
+    settings: Settings = {"format": firmware_settings.FORMAT, "board": board.name}
+    settings |= document.model_dump(include={"max_milliamps", "dither", "blend", "frame_port"}, exclude_none=True)
+    if document.chips:
+        settings["chips"] = {name: _own_chip(name, row) for name, row in document.chips.items()}
+    shared = document.model_dump(include=set(schema.Colour.model_fields), exclude_none=True)
+    settings["outputs"] = []
+    for number, output in enumerate(document.output, 1):
+        if output.chip not in CHIPS and output.chip not in document.chips:
+            advice = nearest(output.chip, [*CHIPS, *document.chips])
+            raise PixelwireError(f"output {number}: unknown chip {output.chip!r}. {advice}")
+        spec = shared | output.model_dump(exclude={"reverse", "skip", "standalone"}, exclude_none=True)
+        if output.standalone:
+            spec["standalone"] = scene_spec(output.standalone, folder, own_patterns)
+        settings["outputs"].append(spec)
+    settings["standalone"] = _standalone(document.standalone, folder, own_patterns)
+    arrangement = layout.from_document(document, folder)
+    if not arrangement.is_plain():
+        settings["layout"] = True
+    if own_patterns:
+        settings["patterns"] = sorted(own_patterns)
+    limits.check(settings, board)
+    return Config(board, settings, arrangement, own_patterns)
+
+
+def _board(written: str) -> Board:
+    boards = {re.sub("[^a-z0-9]", "", name): board for name, board in all_boards().items()}
+    board = boards.get(re.sub("[^a-z0-9]", "", written))
+    if board is None:
+        raise PixelwireError(f"unknown board {written!r}. {nearest(written, all_boards())}")
+    return board
+
+
+def _standalone(table: schema.Standalone, folder: Path, own_patterns: dict[str, Path]) -> Settings:
+    if table.playlist and table.model_fields_set & set(schema.Scene.model_fields):
+        raise PixelwireError("[standalone] has both a playlist and a pattern of its own. Move it into the playlist.")
+    scenes: list[schema.Scene] = [*table.playlist] or [table]
+    options = table.model_dump(exclude={"playlist", *schema.Scene.model_fields}, exclude_none=True)
+    return options | {"playlist": [scene_spec(scene, folder, own_patterns) for scene in scenes]}
+
+
+def scene_spec(scene: schema.Scene, folder: Path, own_patterns: dict[str, Path]) -> Settings:
+    """A scene as the firmware takes it. A pattern file that it names is added to `own_patterns`."""
+    spec = scene.model_dump(include={"show", "speed", "palette", "colors", "seconds"}, exclude_none=True)
+    if scene.direction == "reverse":
+        spec["reverse"] = True
+    if scene.show is None:
+        return {"pattern": patterns.resolve(scene.pattern or "rainbow", folder, own_patterns)} | spec
+    if spec.keys() & {"palette", "colors", "reverse"}:
+        raise PixelwireError(f"show {scene.show!r}: a show takes a speed, but no palette, colors or direction.")
+    try:
+        path_of(scene.show)
+    except ValueError as error:
+        raise PixelwireError(f"show {scene.show!r}: {error}. `pixelwire shows` lists them.") from None
+    return spec
+
+
+def _own_chip(name: str, row: schema.OwnChip) -> Settings:
+    if name in CHIPS:
+        raise PixelwireError(f"[chips.{name}]: pixelwire already has a chip of that name. Choose another.")
+    facts = row.model_dump(exclude_none=True) | {"milliamps": [row.milliamps] * 4}
+    for key in ("t0h", "t1h", "t0l", "t1l", "bit"):
+        window = facts.get(key, [0])
+        if window != sorted(window):
+            raise PixelwireError(f"[chips.{name}]: {key} must run from the least to the most, not {window}.")
+        if key in ("t0h", "t1h"):
+            facts[key] = window if len(window) == 3 else [window[0], sum(window) // 2, window[1]]
+        else:
+            facts[key] = [*window, OPEN][:2]
+    if sorted(row.order) not in (sorted("rgb"), sorted("rgbw")):
+        raise PixelwireError(f"[chips.{name}]: order must be the letters of rgb or of rgbw, in any order.")
+    if not (row.bit or (row.t0l and row.t1l)):
+        raise PixelwireError(f"[chips.{name}]: nothing says how long a bit is. Give bit, or both t0l and t1l.")
+    return facts

@@ -1,0 +1,124 @@
+"""pixelwire's protocol over an open port: messages out, replies back."""
+
+import json
+import random
+import struct
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, Protocol
+
+from pixelwire_pico import protocol
+
+from .errors import PicoGoneError, PixelwireError
+
+_LOOK_SECONDS = 0.1
+_REPLY_SECONDS = 60.0
+_GREETING_SECONDS = (0.5, 1, 2, 6)
+_MOST_REPLY_BYTES = 1 << 16
+
+
+class Port(Protocol):
+    @property
+    def timeout(self) -> float | None: ...
+    @timeout.setter
+    def timeout(self, seconds: float | None) -> None: ...
+    @property
+    def in_waiting(self) -> int: ...
+    def read(self, size: int = 1, /) -> bytes: ...
+    def write(self, data: bytes, /) -> int | None: ...
+    def close(self) -> None: ...
+
+
+class RefusedError(PixelwireError):
+    """The Pico understood a request, and could not carry it out."""
+
+
+def request_message(op: str, tag: int = 0, **fields: Any) -> bytes:
+    text = json.dumps({"op": op, **fields}, separators=(",", ":"))
+    return protocol.ended(protocol.message(protocol.REQUEST, text.encode(), tag=tag))
+
+
+class Connection:
+    def __init__(self, port: Port, name: str) -> None:
+        self.name = name
+        self._port = port
+        self._heard = bytearray()
+        self._tag = random.randrange(256)  # an answer to an earlier program may still be on its way
+        with self._watched():
+            port.timeout = _LOOK_SECONDS
+
+    @contextmanager
+    def _watched(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise PicoGoneError(f"Lost the Pico at {self.name} ({error}). Check its cable, or plug it in again.") from None
+
+    def close(self) -> None:
+        self._port.close()
+
+    def write(self, data: bytes) -> None:
+        with self._watched():
+            self._port.write(data)
+
+    def _next_tag(self) -> int:
+        self._tag = (self._tag + 1) % 256
+        return self._tag
+
+    def greet(self) -> dict[str, Any]:
+        """Ask for information until it comes: the first try may only serve to end another program's cut frame."""
+        message = request_message("info", self._next_tag())
+        for seconds in _GREETING_SECONDS:
+            self.write(message)
+            if (info := self._listen(seconds)) is not None:
+                return info
+        raise PicoGoneError(
+            f"pixelwire does not answer at {self.name}. Frames go to the Pico's second port. If that is the one, "
+            "run `pixelwire flash CONFIG`; or, after Ctrl-C or mpremote stopped the firmware, `mpremote reset`."
+        )
+
+    def ask(self, op: str, **fields: Any) -> dict[str, Any]:
+        self.write(request_message(op, self._next_tag(), **fields))
+        return self.reply()
+
+    def post(self, kind: int, payload: bytes = b"") -> None:
+        """Send a message whose `reply` is read later."""
+        self.write(protocol.ended(protocol.message(kind, payload, tag=self._next_tag())))
+
+    def reply(self) -> dict[str, Any]:
+        answer = self._listen(_REPLY_SECONDS)
+        if answer is None:
+            raise PicoGoneError(f"The Pico at {self.name} stopped answering. Plug it in again.")
+        if "error" in answer:
+            raise RefusedError(f"The Pico refused: {answer['error']}.")
+        return answer
+
+    def _listen(self, seconds: float) -> dict[str, Any] | None:
+        heard = 0
+        while seconds > 0 and heard < 4 * _MOST_REPLY_BYTES:
+            with self._watched():
+                data = self._port.read(max(1, self._port.in_waiting))
+            self._heard += data
+            heard += len(data)
+            seconds -= _LOOK_SECONDS / 1000 if data else _LOOK_SECONDS
+            for tag, answer in take_replies(self._heard):
+                if tag == self._tag:
+                    return answer
+        return None
+
+
+def take_replies(heard: bytearray) -> Iterator[tuple[int, dict[str, Any]]]:
+    """Remove each whole reply from `heard`, with the noise before it, and yield its tag and content."""
+    at = 0
+    while 0 <= (at := heard.find(protocol.MAGIC, at)) <= len(heard) - protocol.HEADER_SIZE:
+        _, _, kind, _, tag, length = struct.unpack_from(protocol.HEADER, heard, at)
+        end = at + protocol.HEADER_SIZE + length + protocol.CRC_SIZE
+        if kind != protocol.REPLY or end > len(heard) or zlib.crc32(heard[at:end]) != protocol.CRC_RESIDUE:
+            at += 1
+            continue
+        text = bytes(heard[at + protocol.HEADER_SIZE : end - protocol.CRC_SIZE])
+        del heard[:end]
+        at = 0
+        yield tag, json.loads(text.decode(errors="replace"), strict=False)
+    del heard[:-_MOST_REPLY_BYTES]

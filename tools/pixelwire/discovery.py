@@ -1,0 +1,104 @@
+"""Finds Picos: on USB, in BOOTSEL mode, and virtual ones."""
+
+import json
+import re
+import string
+import sys
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+from serial.tools import list_ports
+
+from . import paths
+from .errors import PicoGoneError, PixelwireError
+
+_RASPBERRY_PI = 0x2E8A
+_MICROPYTHON = 0x0005
+_DEBUG_PROBES = (0x0004, 0x000C)
+NOTE_SECONDS = 10  # a virtual Pico's note that is older than this was left by a crash
+
+
+class NoMicroPythonError(PicoGoneError):
+    pass
+
+
+@dataclass(frozen=True)
+class Found:
+    serial: str
+    repl: str
+    frames: str  # the same as `repl`, if the Pico has only that port
+    virtual: bool = False
+
+
+def _on_usb() -> list[Found]:
+    by_serial: dict[str, list[str]] = {}
+    ports = [port for port in list_ports.comports() if (port.vid, port.pid) == (_RASPBERRY_PI, _MICROPYTHON)]
+    # The location ends in the interface's number, except on macOS, where the name does.
+    for port in sorted(ports, key=lambda port: (port.location or "", len(port.device), port.device)):
+        by_serial.setdefault((port.serial_number or port.device).lower(), []).append(port.device)
+    return [Found(serial, devices[0], devices[-1]) for serial, devices in by_serial.items()]
+
+
+def _virtual() -> list[Found]:
+    found = []
+    for note in sorted(paths.virtual_picos().glob("*.json")):
+        try:
+            if time.time() - note.stat().st_mtime < NOTE_SECONDS:
+                ports = json.loads(note.read_bytes())
+                found.append(Found(note.stem, ports[0], ports[-1], virtual=True))
+        except (OSError, ValueError, IndexError):
+            continue  # it is leaving, or off its bus
+    return found
+
+
+def attached() -> list[Found]:
+    return _on_usb() + _virtual()
+
+
+def _drives() -> list[Path]:
+    if sys.platform == "win32":
+        return [Path(f"{letter}:/") for letter in string.ascii_uppercase[3:]]
+    mounts = Path("/proc/mounts")
+    if mounts.exists():
+        rows = [line.split() for line in mounts.read_text().splitlines()]
+        return [Path(row[1].replace("\\040", " ")) for row in rows if row[2] in ("vfat", "msdos")]
+    return list(Path("/Volumes").glob("*"))
+
+
+def bootsel_drive() -> tuple[Path, str] | None:
+    """The drive of a Pico in BOOTSEL mode, and its processor."""
+    for drive in _drives():
+        try:
+            board = re.search(r"Board-ID: (RPI-RP2|RP2350)", (drive / "INFO_UF2.TXT").read_text(errors="replace"))
+        except OSError:
+            continue
+        if board:
+            return drive, "RP2040" if board[1] == "RPI-RP2" else "RP2350"
+    return None
+
+
+def find(serial: str | None = None) -> Found:
+    """The Pico with this serial number, or the only one. A real one comes before a virtual one."""
+    everything = attached()
+    if serial:
+        chosen = [pico for pico in everything if pico.serial.startswith(serial.strip().lower())]
+    else:
+        chosen = [pico for pico in everything if not pico.virtual] or everything
+    if len(chosen) == 1:
+        return chosen[0]
+    listing = ", ".join(pico.serial for pico in everything)
+    if chosen:
+        raise PixelwireError(f"There are several Picos: {listing}. Choose with --serial.")
+    if everything:
+        raise PicoGoneError(f"No Pico has the serial number {serial}. Attached: {listing}.")
+    others = [port for port in list_ports.comports() if port.vid == _RASPBERRY_PI and port.pid not in _DEBUG_PROBES]
+    if others or bootsel_drive():
+        raise NoMicroPythonError(
+            "A Pico is attached, but it is not running MicroPython. Plug it in with BOOTSEL held, and run "
+            "`pixelwire flash CONFIG`, which then installs MicroPython too."
+        )
+    raise PicoGoneError(
+        "No Pico found. Plug one in with a cable that carries data (hold BOOTSEL if it is new), name its port "
+        "with --port, or start a virtual one with `pixelwire emulate CONFIG`."
+    )

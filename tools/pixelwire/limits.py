@@ -1,0 +1,113 @@
+"""Checks settings against what the board and the chips can do, before anything is sent."""
+
+import json
+from typing import Any
+
+from pixelwire_pico import memory, protocol, waveform
+from pixelwire_pico.chips import Chip
+from pixelwire_pico.encoder import Encoder
+from pixelwire_pico.settings import chip_of
+
+from .boards import Board
+from .errors import PixelwireError
+
+_REQUEST_WRAPPING = 64  # bytes of a request around the settings
+
+
+def check(settings: dict[str, Any], board: Board) -> None:
+    for number, spec in enumerate(settings["outputs"], 1):
+        try:
+            _check_output(chip_of(settings, spec), spec, board)
+        except ValueError as error:
+            raise PixelwireError(f"output {number} ({spec['chip']}): {error}.") from None
+    _check_pins(settings, board)
+    lines = sum(1 + ("backup_pin" in spec) for spec in settings["outputs"])
+    if lines > board.state_machines:
+        raise PixelwireError(
+            f"the outputs and backup lines need {lines} PIO state machines, and the {board.title} has "
+            f"{board.state_machines} free. Remove one."
+        )
+    _check_memory(settings, board)
+    idle = idle_milliamps(settings)
+    if settings.get("max_milliamps", idle + 1) <= idle:
+        raise PixelwireError(
+            f"the chips draw {idle:g} mA with every LED off, so max_milliamps = {settings['max_milliamps']:g} "
+            "leaves nothing for light. Raise it, with a supply to match."
+        )
+    if len(json.dumps(settings, separators=(",", ":"))) > protocol.MOST_REQUEST_BYTES - _REQUEST_WRAPPING:
+        raise PixelwireError("the settings are over the Pico's limit of 4 kB. Shorten the playlist or its colors.")
+
+
+def idle_milliamps(settings: dict[str, Any]) -> float:
+    return sum(Encoder(chip_of(settings, spec), spec["pixels"]).idle_current for spec in settings["outputs"]) / 10
+
+
+def _check_output(chip: Chip, spec: dict[str, Any], board: Board) -> None:
+    if chip.framing and "clock_pin" not in spec:
+        raise ValueError("clock_pin is missing. This chip has a clock line: add the GPIO that drives it")
+    for key, applies in (("clock_pin", chip.framing), ("clock_hz", chip.framing), ("backup_pin", chip.backup)):
+        if key in spec and not applies:
+            raise ValueError(f"this chip has no use for {key}. Remove it, or check the chip's name")
+    Encoder(chip, spec["pixels"], spec.get("order", ""), spec.get("invert", False))
+    if not chip.framing:
+        _check_windows(chip)
+    try:
+        waveform.program_for(chip, board.system_hz, spec.get("clock_hz", 0))
+    except ValueError as error:
+        raise ValueError(f"{error}. {'Lower clock_hz' if chip.framing else 'Check the windows'}") from None
+
+
+def _check_windows(chip: Chip) -> None:
+    if chip.t0h[2] >= chip.t1h[0]:
+        raise ValueError("t0h reaches into t1h, so a 0 could not be told from a 1. Check the windows")
+    spans = {
+        "t0h + t0l": (chip.t0h[0] + chip.t0l[0], chip.t0h[2] + chip.t0l[1]),
+        "t1h + t1l": (chip.t1h[0] + chip.t1l[0], chip.t1h[2] + chip.t1l[1]),
+        "bit": chip.bit,
+    }
+    longest = max(spans, key=lambda name: spans[name][0])
+    shortest = min(spans, key=lambda name: spans[name][1])
+    if spans[longest][0] >= spans[shortest][1]:
+        raise ValueError(
+            f"{longest} is at least {spans[longest][0]} ns but {shortest} is at most {spans[shortest][1]} ns, "
+            "so no one length of bit meets both. Check the windows"
+        )
+    if spans[longest][0] >= 1000 * chip.reset_us:
+        raise ValueError("a bit is as long as the reset. reset_us is in microseconds, and the windows in ns")
+
+
+def _check_pins(settings: dict[str, Any], board: Board) -> None:
+    uses = [
+        (spec[key], f"output {number}'s {key}")
+        for number, spec in enumerate(settings["outputs"], 1)
+        for key in ("pin", "clock_pin", "backup_pin")
+        if key in spec
+    ]
+    if isinstance(settings["standalone"].get("button"), int):
+        uses.append((settings["standalone"]["button"], "the button"))
+    taken: dict[int, str] = {}
+    for pin, use in uses:
+        if pin not in board.pins:
+            choices = ", ".join(map(str, board.pins))
+            raise PixelwireError(f"{use} is {pin}, a pin that the {board.title} lacks. Use one of GPIO {choices}.")
+        if pin in taken:
+            raise PixelwireError(f"pin {pin} is used twice: as {taken[pin]} and as {use}. Move one.")
+        taken[pin] = use
+
+
+def free_bytes(settings: dict[str, Any], board: Board) -> int:
+    return board.heap_bytes - memory.FIRMWARE_BYTES - memory.needed(settings)
+
+
+def _check_memory(settings: dict[str, Any], board: Board) -> None:
+    free = free_bytes(settings, board)
+    if free < 0:
+        pixels = sum(spec["pixels"] for spec in settings["outputs"])
+        bare = memory.needed(settings | {"outputs": [spec | {"pixels": 1} for spec in settings["outputs"]]})
+        needed = memory.needed(settings)
+        fitting = pixels * (needed + free - bare) // (needed - bare)
+        extras = "".join(f", turn {key} off" for key in ("dither", "blend") if settings.get(key))
+        raise PixelwireError(
+            f"{pixels:,} pixels are more than the {board.title}'s memory holds: about {fitting:,} fit with these "
+            f"settings. Use fewer pixels{extras}, or add a second Pico."
+        )

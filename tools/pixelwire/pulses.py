@@ -1,0 +1,86 @@
+"""Measures pulses and judges them against a chip's windows. Times are in ns."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pixelwire_pico.chips import OPEN, Chip
+
+Times = NDArray[np.float64]
+_MOST_KEPT = 100
+
+
+def windows(chip: Chip) -> dict[str, tuple[float, float]]:
+    """Each measure's least and most."""
+    if chip.framing:
+        limits = {"clock high": chip.half_clock, "clock low": chip.half_clock, "setup": chip.setup, "hold": chip.hold}
+        found = {name: (float(least), np.inf) for name, least in limits.items()}
+    else:
+        rows = {"T0H": chip.t0h, "T1H": chip.t1h, "T0L": chip.t0l, "T1L": chip.t1l, "bit": chip.bit}
+        found = {name: (row[0], np.inf if row[-1] >= OPEN else row[-1]) for name, row in rows.items()}
+    return found | ({"reset": (1000.0 * chip.reset_us, np.inf)} if chip.reset_us else {})
+
+
+def duration(nanoseconds: float) -> str:
+    if nanoseconds < 20_000:
+        return f"{nanoseconds:.0f} ns"
+    return f"{nanoseconds / 1e3:.0f} µs" if nanoseconds < 5e6 else f"{nanoseconds / 1e6:.0f} ms"
+
+
+def describe(least: float, most: float) -> str:
+    if most == np.inf:
+        return f"from {duration(least)}" if least else "not given"
+    return duration(least) if least == most else f"{duration(least)} to {duration(most)}"
+
+
+@dataclass
+class Judge:
+    chip: Chip
+    seen: dict[str, tuple[float, float]] = field(default_factory=dict)  # each measure's least and most
+    faults: list[str] = field(default_factory=list)  # the first few
+    fault_count: int = 0
+    pulse_count: int = 0
+
+    def measure(self, name: str, values: Times, at: Times) -> None:
+        if not len(values):
+            return
+        least, most = self.seen.get(name, (np.inf, -np.inf))
+        self.seen[name] = min(least, float(values.min())), max(most, float(values.max()))
+        least, most = windows(self.chip)[name]
+        outside = np.flatnonzero((values < least) | (values > most))
+        if len(outside):
+            text = f"{name} is {duration(values[outside[0]])}; the window is {describe(least, most)}"
+            self.fault(at[outside[0]], text, len(outside))
+
+    def fault(self, at: float, text: str, count: int = 1) -> None:
+        self.fault_count += count
+        if len(self.faults) < _MOST_KEPT:
+            self.faults.append(f"at {at / 1e6:.3f} ms, {text}")
+
+    def margin(self, name: str) -> float:
+        """How far the worst pulse is inside its window; negative if it is outside."""
+        (least, most), (shortest, longest) = windows(self.chip)[name], self.seen[name]
+        return min(shortest - least, most - longest)
+
+    def single_wire(self, rises: Times, falls: Times) -> NDArray[np.uint8]:
+        """Judge one frame's pulses, and return its bits."""
+        self.pulse_count += len(rises)
+        highs, lows = falls - rises, rises[1:] - falls[:-1]
+        ones = highs > (self.chip.t0h[2] + self.chip.t1h[0]) / 2
+        for digit, chosen in (("0", ~ones), ("1", ones)):
+            self.measure(f"T{digit}H", highs[chosen], rises[chosen])
+            self.measure(f"T{digit}L", lows[chosen[:-1]], falls[:-1][chosen[:-1]])
+        self.measure("bit", np.diff(rises), rises)
+        return ones.astype(np.uint8)
+
+    def clocked(self, rises: Times, falls: Times, data_edges: Times) -> NDArray[np.uint8]:
+        """Judge a run of clock pulses, and return the bits at their rises. The data line starts low."""
+        self.pulse_count += len(rises)
+        self.measure("clock high", falls - rises, rises)
+        self.measure("clock low", rises[1:] - falls[:-1], falls)
+        before = np.searchsorted(data_edges, rises, side="right")
+        has_before, has_after = before > 0, before < len(data_edges)
+        self.measure("setup", rises[has_before] - data_edges[before[has_before] - 1], rises[has_before])
+        self.measure("hold", data_edges[before[has_after]] - rises[has_after], rises[has_after])
+        return (before % 2).astype(np.uint8)

@@ -1,0 +1,183 @@
+"""What a configuration may say (docs/configuration.md), one table at a time."""
+
+import re
+from typing import Annotated, Any, Literal, Self
+
+from PIL import ImageColor
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from pixelwire_pico.palettes import PALETTES
+from pixelwire_pico.settings import MOST_OUTPUTS, MOST_PIXELS
+
+from .errors import nearest
+
+FORMAT = 1
+_SPELLINGS = {"colours": "colors", "colour": "colors", "color": "colors", "outputs": "output"}
+
+
+def _name(value: object) -> object:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+def _number(value: object) -> object:
+    if isinstance(value, bool):
+        raise ValueError("must be a number, not true or false")
+    return value.strip() if isinstance(value, str) else value
+
+
+def _pin(value: object) -> object:
+    return re.sub(r"^gp(io)? ?", "", value.strip().lower()) if isinstance(value, str) else _number(value)
+
+
+def _button(value: object) -> object:
+    pin = str(_pin(value))
+    if pin != "bootsel" and not pin.isdecimal():
+        raise ValueError('must be "bootsel" or a GPIO number')
+    return pin if pin == "bootsel" else int(pin)
+
+
+def _colour(value: object) -> int:
+    if isinstance(value, list) and len(value) == 3 and all(type(part) is int and 0 <= part <= 255 for part in value):
+        return int.from_bytes(bytes(value))
+    text = str(value).strip()
+    try:
+        return int.from_bytes(bytes(ImageColor.getrgb("#" + text if re.fullmatch("[0-9a-fA-F]{6}", text) else text)[:3]))
+    except ValueError:
+        raise ValueError(f'{value!r} is not a colour. Write "#ff8000", "orange" or [255, 128, 0]') from None
+
+
+def _palette(value: object) -> object:
+    if _name(value) not in list(PALETTES):
+        raise ValueError(f"there is no palette {value!r}. {nearest(str(_name(value)), PALETTES)}")
+    return _name(value)
+
+
+def _listed(value: object) -> object:
+    return value if isinstance(value, list) else [value]
+
+
+Name = Annotated[str, BeforeValidator(_name)]
+Whole = Annotated[int, BeforeValidator(_number)]
+Real = Annotated[float, BeforeValidator(_number), Field(allow_inf_nan=False)]
+Pin = Annotated[int, BeforeValidator(_pin)]
+Share = Annotated[Real, Field(ge=0, le=1)]
+Seconds = Annotated[Real, Field(ge=0, le=86_400)]
+Count = Annotated[Whole, Field(ge=1, le=MOST_PIXELS)]
+Nanoseconds = Annotated[Whole, Field(ge=0, le=1_000_000)]
+Window = Annotated[list[Nanoseconds], BeforeValidator(_listed), Field(min_length=1, max_length=2)]
+HighWindow = Annotated[list[Nanoseconds], Field(min_length=2, max_length=3)]
+_folded = BeforeValidator(_name)
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _fold_keys(cls, table: Any) -> Any:
+        if not isinstance(table, dict):
+            return table
+        folded = {}
+        for written, value in table.items():
+            key = re.sub(r"[-\s]+", "_", written.strip().lower())
+            key = _SPELLINGS.get(key, key)
+            if key not in cls.model_fields:
+                raise ValueError(f"unknown key {written!r}. {_advice(key, cls)}")
+            if key in folded:
+                raise ValueError(f"{key} is given twice. Remove one")
+            folded[key] = value
+        return folded
+
+
+def _advice(key: str, table: type[Table]) -> str:
+    if key in Document.model_fields:
+        return "It belongs at the top of the file, above every [table]."
+    return nearest(key, table.model_fields)
+
+
+class Colour(Table):
+    gamma: Annotated[Real, Field(ge=0.2, le=5)] | None = None
+    brightness: Share | None = None
+    white_balance: Annotated[list[Share], Field(min_length=3, max_length=3)] | None = None
+
+
+class Scene(Table):
+    pattern: str | None = None
+    show: Name | None = None
+    speed: Annotated[Real, Field(ge=0, le=16)] | None = None
+    palette: Annotated[str, BeforeValidator(_palette)] | None = None
+    colors: (
+        Annotated[list[Annotated[int, BeforeValidator(_colour)]], BeforeValidator(_listed), Field(min_length=1, max_length=16)]
+        | None
+    ) = None
+    direction: Annotated[Literal["forward", "reverse"], _folded] | None = None
+
+    @model_validator(mode="after")
+    def _one_of_each(self) -> Self:
+        for first, second in (("pattern", "show"), ("palette", "colors")):
+            if getattr(self, first) is not None and getattr(self, second) is not None:
+                raise ValueError(f"give {first} or {second}, not both")
+        return self
+
+
+class Entry(Scene):
+    seconds: Seconds | None = None
+
+
+class Standalone(Scene):
+    playlist: Annotated[list[Entry], Field(max_length=32)] = []
+    timeout: Seconds | None = None
+    after_stream: Annotated[Literal["resume", "dark", "hold"], _folded] | None = None
+    crossfade: Annotated[Real, Field(ge=0, le=30)] | None = None
+    fps: Annotated[Real, Field(ge=1, le=1000)] | None = None
+    button: Annotated[int | str, BeforeValidator(_button)] | None = None
+
+
+class Output(Colour):
+    chip: Name
+    pin: Pin
+    pixels: Count
+    order: Name | None = None
+    clock_pin: Pin | None = None
+    clock_hz: Annotated[Whole, Field(ge=100_000, le=25_000_000)] | None = None
+    backup_pin: Pin | None = None
+    invert: bool | None = None
+    reverse: bool = False
+    skip: Annotated[list[Annotated[Whole, Field(ge=0)]], BeforeValidator(_listed)] = []
+    standalone: Scene | None = None
+
+
+class Layout(Table):
+    width: Count | None = None
+    height: Count | None = None
+    start: Annotated[Literal["top-left", "top-right", "bottom-left", "bottom-right"], _folded] | None = None
+    wiring: Annotated[Literal["serpentine", "straight"], _folded] | None = None
+    lines: Annotated[Literal["rows", "columns"], _folded] | None = None
+    map: str | None = None
+
+
+class OwnChip(Table):
+    t0h: HighWindow
+    t1h: HighWindow
+    t0l: Window | None = None
+    t1l: Window | None = None
+    bit: Window | None = None
+    reset_us: Annotated[Whole, Field(ge=1, le=100_000)]
+    bits: Literal[8, 12, 16] = 8
+    lsb_first: bool = False
+    order: Name = "rgb"
+    milliamps: Annotated[Real, Field(ge=0.1, le=1000)] = 20
+    idle_milliamps: Annotated[Real, Field(ge=0, le=100)] = 1
+
+
+class Document(Colour):
+    format: Annotated[Whole, Field(ge=1)] = FORMAT
+    board: Name = "pico"
+    max_milliamps: Annotated[Real, Field(ge=1, le=10_000_000)] | None = None
+    dither: bool | None = None
+    blend: bool | None = None
+    frame_port: Annotated[Literal["second", "repl"], _folded] | None = None
+    output: Annotated[list[Output], BeforeValidator(_listed), Field(min_length=1, max_length=MOST_OUTPUTS)]
+    standalone: Standalone = Standalone()
+    layout: Layout | None = None
+    chips: dict[Name, OwnChip] = {}

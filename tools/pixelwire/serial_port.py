@@ -1,0 +1,49 @@
+"""Opens a serial port for one program alone, and says why when it cannot."""
+
+import errno
+import os
+import sys
+
+import serial
+
+from .errors import PicoGoneError, PixelwireError
+
+PATIENCE = 20.0  # seconds; a virtual Pico is slow
+
+
+class PortBusyError(PixelwireError):
+    pass
+
+
+class PortDeniedError(PixelwireError):
+    pass
+
+
+def _explain(port: str, error: Exception) -> PixelwireError:
+    code = getattr(error, "errno", None)
+    denied_on_windows = sys.platform == "win32" and "PermissionError" in str(error)  # its word for "in use"
+    if code in (errno.EBUSY, errno.EAGAIN) or denied_on_windows:
+        return PortBusyError(f"{port} is busy: another program has it open. Close that (Thonny, Hyperion, pixelwire).")
+    if code in (errno.EACCES, errno.EPERM):
+        return PortDeniedError(
+            f"You have no permission to open {port}. On Linux, run `sudo usermod -aG dialout $USER` "
+            "(the group is uucp on Arch), then log out and in."
+        )
+    if isinstance(error, ValueError) or code == errno.EISDIR or "configure port" in str(error):
+        return PixelwireError(f"{port} is not a serial port. Name a device, or a URL such as socket://127.0.0.1:7000.")
+    cause = os.strerror(code) if code else str(error)
+    return PicoGoneError(f"No Pico at {port} ({cause}). Check the name, or leave --port out to search for one.")
+
+
+def open_port(port: str) -> serial.Serial:
+    try:
+        opened = serial.serial_for_url(port, 115200, timeout=PATIENCE, write_timeout=PATIENCE, exclusive=True)
+    except (OSError, ValueError) as error:
+        raise _explain(port, error) from None
+    # pyserial's lock binds only programs that ask for it. A pseudo-terminal would keep this one after we exit.
+    if sys.platform != "win32" and os.path.realpath(port).startswith(("/dev/ttyACM", "/dev/cu.usb", "/dev/tty.usb")):
+        import fcntl
+        import termios
+
+        fcntl.ioctl(opened.fileno(), termios.TIOCEXCL)
+    return opened

@@ -1,0 +1,97 @@
+"""MicroPython images: the UF2 format (github.com/microsoft/uf2), and littlefs beside the interpreter."""
+
+import re
+import struct
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+
+import littlefs
+
+from . import files
+from .boards import Board
+from .errors import PixelwireError
+
+FLASH_START = 0x10000000
+OLDEST_MICROPYTHON = (1, 25)
+SECTOR = 4096
+
+_BLOCK = struct.Struct("<8I476sI")
+_MAGIC = (0x0A324655, 0x9E5D5157, 0x0AB16F30)
+_HAS_FAMILY = 0x2000
+_PAGE = 256
+_FAMILIES = {"RP2040": 0xE48BFF56, "RP2350": 0xE48BFF59}
+_ABSOLUTE = 0xE48BFF57  # the family of one extra block in RP2350 images, for erratum E10
+_MACHINES = {"RPI_PICO": "Pico with RP2040", "RPI_PICO_W": "Pico W with RP2040", "RPI_PICO2": "Pico2 with RP2350"}
+
+
+@dataclass(frozen=True)
+class Image:
+    name: str
+    flash: bytes  # from the start of flash
+    family: int
+    preamble: bytes = b""
+
+    def check_for(self, board: Board) -> None:
+        machine = re.search(rb"[ -~]{3,60}? with RP2\d\d\d", self.flash)
+        found = machine[0].decode().split("; ")[-1] if machine else "another board"
+        release = re.search(rb"MicroPython v(\d+)\.(\d+)", self.flash)
+        advice = f"Get the right one from {board.download_page}"
+        if not release:
+            raise PixelwireError(f"{self.name} is not a MicroPython image. {advice}")
+        if self.family != _FAMILIES[board.processor] or not found.endswith(_MACHINES[board.micropython]):
+            raise PixelwireError(f"{self.name} is for {found}, not for the {board.title}. {advice}")
+        if (int(release[1]), int(release[2])) < OLDEST_MICROPYTHON:
+            raise PixelwireError(f"{self.name} holds {release[0].decode()}; pixelwire needs 1.25 or later. {advice}")
+
+
+def read(path: Path) -> Image:
+    data = files.read_bytes(path, 34 << 20)
+    refusal = PixelwireError(f"{path} is not a whole UF2 image for a Pico. Download it again.")
+    if not data or len(data) % _BLOCK.size:
+        raise refusal
+    flash, preamble, count = bytearray(), b"", 0
+    family = expected = 0
+    for fields in _BLOCK.iter_unpack(data):
+        first, second, _flags, address, size, _number, total, block_family, payload, last = fields
+        at = address - FLASH_START
+        if (first, second, last) != _MAGIC or not 0 <= at < 16 << 20 or size > len(payload):
+            raise refusal
+        if block_family == _ABSOLUTE and not count:
+            preamble = _BLOCK.pack(*fields)
+            continue
+        flash.extend(b"\xff" * (at + size - len(flash)))
+        flash[at : at + size] = payload[:size]
+        family, expected, count = block_family, total, count + 1
+    if count != expected:
+        raise refusal
+    return Image(str(path), bytes(flash), family, preamble)
+
+
+def mount(content: bytes) -> littlefs.LittleFS:
+    """Mount a copy of a file system's bytes, with MicroPython's geometry."""
+    context = littlefs.UserContext(buffer=bytearray(content))
+    geometry = {"block_size": SECTOR, "block_count": len(content) // SECTOR, "prog_size": _PAGE, "read_size": 32}
+    return littlefs.LittleFS(context, **geometry, disk_version=0x00020000)
+
+
+def with_files(image: Image, board: Board, built: dict[str, bytes]) -> Image:
+    start, size = board.file_system
+    system = mount(b"\xff" * size)
+    for name, content in built.items():
+        system.makedirs(str(PurePosixPath("/", name).parent), exist_ok=True)
+        with system.open(name, "wb") as file:
+            file.write(content)
+    content = bytes(system.context.buffer).rstrip(b"\xff")  # type: ignore[union-attr]
+    content += b"\xff" * (-len(content) % SECTOR)
+    return Image(image.name, image.flash[:start].ljust(start, b"\xff") + content, image.family, image.preamble)
+
+
+def encode(image: Image) -> bytes:
+    """One unbroken run of whole sectors: the RP2040's boot ROM mishandles gaps (erratum RP2040-E14)."""
+    total = -(-len(image.flash) // _PAGE)
+    blocks = [image.preamble]
+    for number in range(total):
+        page = image.flash[number * _PAGE : (number + 1) * _PAGE].ljust(_PAGE, b"\xff")
+        fields = _HAS_FAMILY, FLASH_START + number * _PAGE, _PAGE, number, total, image.family
+        blocks.append(_BLOCK.pack(*_MAGIC[:2], *fields, page, _MAGIC[2]))
+    return b"".join(blocks)

@@ -1,0 +1,171 @@
+"""The emulated RP2040 (rp2040py), run so that every edge of PIO falls on its own clock cycle."""
+
+from collections.abc import Callable
+from typing import Any
+
+from rp2040py.device.bootrom import BOOTROM_B1
+from rp2040py.execute_batch import execute_batch
+from rp2040py.gpio_pin import GPIOPinState
+from rp2040py.rp2040 import RP2040
+
+from ..errors import PixelwireError
+
+SYSTEM_HZ = 125_000_000
+_CYCLE_NS = 8
+_NEVER = 1 << 62
+_PIO_ADDRESSES = (0x50200, 0x50300)
+_READ_UNIQUE_ID = 0x4B
+
+
+class _Quiet:
+    """rp2040py's logger. It reports registers that it lacks; only an unaligned read is the firmware's fault."""
+
+    def debug(self, _part: str, _message: str) -> None:
+        pass
+
+    info = debug
+
+    def warning(self, _part: str, message: str) -> None:
+        if "aligned" in message:
+            self.error(_part, message)
+
+    def error(self, part: str, message: str) -> None:
+        raise PixelwireError(f"The virtual Pico stopped, as a real one would fault: {part}: {message}")
+
+
+class _TimedPio:
+    """Stands between the bus and a PIO block, and steps the block from the clock at each instruction's time.
+
+    rp2040py's own loop steps it once for each of the CPU's instructions, which stretches pulses.
+    """
+
+    def __init__(self, block: Any, clock: Any) -> None:
+        self._block = block
+        self._clock = clock
+        self._alarm = clock.create_alarm(self._step)
+        self._cycle = 0
+        self.read_uint32 = block.read_uint32
+
+    def _step(self) -> None:
+        block = self._block
+        cycle = int(self._clock.nanos + 0.001) >> 3
+        block.advance(cycle - self._cycle)
+        self._cycle = cycle
+        if block.next_due_fp < _NEVER:
+            self._alarm.schedule(max(0, (cycle - (block.cycle_fp - block.next_due_fp >> 8) << 3) - self._clock.nanos))
+
+    def write_uint32_atomic(self, offset: int, value: int, kind: int) -> None:
+        block = self._block
+        cycle = int(self._clock.nanos + 0.001) >> 3
+        block.cycle_fp += cycle - self._cycle << 8
+        self._cycle = cycle
+        due = block.next_due_fp
+        block.write_uint32_atomic(offset, value, kind)
+        block.stopped = True  # keeps rp2040py's loop from stepping it too
+        block.check_changed_pins()
+        if block.next_due_fp != due:
+            self._step()
+
+
+class Machine:
+    def __init__(self, flash: bytes, serial: bytes) -> None:
+        self.rp2040: Any = RP2040()
+        self.clock: Any = self.rp2040.clock
+        self.stopped = False  # execute_batch reads this, and the two above
+        self.resets = 0
+        self.on_reset: Callable[[], None] = lambda: None
+        self._reset_wanted = False
+        self._stop_alarm = self.clock.create_alarm(self._stop)
+        self._watched: list[Callable[[], None]] = []
+        self._earlier_cycles = 0
+        chip = self.rp2040
+        chip.simulator = self
+        chip.logger = _Quiet()
+        for name in ("read_uint8", "read_uint16", "read_uint32", "write_uint8", "write_uint16", "write_uint32"):
+            setattr(chip, name, getattr(chip, name))  # saves binding a method at every access: a third faster
+        chip.load_bootrom(BOOTROM_B1)
+        chip.flash[: len(flash)] = flash
+        chip.on_break = lambda _code: chip.logger.error("CPU", f"MicroPython panicked at {chip.core.pc:#x}")
+        chip.watchdog.on_watchdog_trigger = self._want_reset
+        for address, block in zip(_PIO_ADDRESSES, chip.pio, strict=True):
+            chip.peripherals[address] = _TimedPio(block, self.clock)
+        self._give_flash_a_serial(serial)
+        self._count_no_cycles_for_division()
+        chip.leave_reset()
+
+    def _give_flash_a_serial(self, serial: bytes) -> None:
+        ssi = self.rp2040.ssi
+        shift_byte = ssi._shift_byte
+
+        def answer(byte: int) -> int:
+            reply: int = shift_byte(byte)
+            place = len(ssi._tx_buffer) - 6  # the command and four dummy bytes come first
+            return serial[place] if ssi._tx_buffer[0] == _READ_UNIQUE_ID and 0 <= place < len(serial) else reply
+
+        ssi._shift_byte = answer
+
+    def _count_no_cycles_for_division(self) -> None:
+        """The divider works beside the CPU, but rp2040py adds its 8 cycles to the CPU's count."""
+        divide = self.rp2040.sio.update_hardware_divider
+
+        def uncounted(signed: bool) -> None:
+            divide(signed)
+            self._earlier_cycles -= 8
+
+        self.rp2040.sio.update_hardware_divider = uncounted
+
+    @property
+    def now(self) -> float:
+        """Emulated time, in ns."""
+        return float(self.clock.nanos)
+
+    @property
+    def busy_ns(self) -> int:
+        """How long the CPU has been awake."""
+        return _CYCLE_NS * int(self._earlier_cycles + self.rp2040.core.cycles)
+
+    def watch(self, pin: int) -> list[float]:
+        """A list that gets the time of each of the pin's edges. They alternate, and the first is a rise."""
+        edges: list[float] = []
+        gpio, clock, add, high_state = self.rp2040.gpio[pin], self.clock, edges.append, GPIOPinState.HIGH
+        high = False
+
+        def changed(state: GPIOPinState, _before: object) -> None:
+            nonlocal high
+            if (state is high_state) != high:
+                high = not high
+                add(clock.nanos)
+
+        gpio.add_listener(changed)
+        self._watched.append(lambda: changed(gpio.value, None))
+        return edges
+
+    def _stop(self) -> None:
+        self.stopped = True
+
+    def _want_reset(self) -> None:
+        self._reset_wanted = self.stopped = True
+
+    def reset(self, by_watchdog: bool = False) -> None:
+        """Restart the chip, keeping its flash. Unless the watchdog did it, this is a power cut."""
+        chip = self.rp2040
+        self._earlier_cycles += chip.core.cycles
+        chip.enter_reset(from_watchdog=by_watchdog)
+        chip.watchdog.write_uint32(0, 0)
+        if not by_watchdog:
+            chip.watchdog.reset()
+        for look in self._watched:
+            look()
+        self.resets += 1
+        self.on_reset()
+        chip.leave_reset()
+
+    def run(self, nanoseconds: float) -> None:
+        end = self.now + nanoseconds
+        while self.now < end:
+            self.stopped = False
+            self._stop_alarm.schedule(end - self.now)
+            execute_batch(self, 1)  # type: ignore[arg-type]
+            if self._reset_wanted:
+                self._reset_wanted = False
+                self.reset(by_watchdog=True)

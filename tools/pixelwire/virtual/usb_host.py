@@ -1,0 +1,171 @@
+"""A full-speed USB host with a serial driver like Linux's (USB 2.0, chapters 8 and 9; CDC 1.2).
+
+One packet is on the bus at a time. No empty packet follows a write, and a read ends only on a short packet
+or with 128 bytes.
+"""
+
+import struct
+from collections import deque
+from collections.abc import Generator
+from dataclasses import dataclass, field
+
+from ..errors import PixelwireError
+from .machine import Machine
+from .usb_controller import Controller
+
+PACKET = 64
+BYTES_A_SECOND = 19 * PACKET * 1000  # 19 full packets fit in a millisecond's frame
+_OVERHEAD = 13  # bytes' worth of token, CRC and handshake
+_BYTE_NS = 1e9 * PACKET / BYTES_A_SECOND / (PACKET + _OVERHEAD)
+_READ_SIZE = 128
+_SETTLE_NS = 100e6
+_RESET_NS = 10e6
+_LOOK_NS = 100e3
+_PATIENCE = 10_000  # looks, before a silent device is reset again
+
+_Script = Generator[float, None, bytes]
+
+
+class _NoAnswerError(Exception):
+    pass
+
+
+@dataclass(eq=False)
+class SerialPort:
+    interface: int
+    out_endpoint: int = 0
+    in_endpoint: int = 0
+    reading: bool = True  # False is a program that never reads
+    received: bytearray = field(default_factory=bytearray)
+    sent_at: float = 0  # when the last packet reached the device
+    writes: deque[memoryview] = field(default_factory=deque)
+    unfinished: bytes = b""
+
+
+class UsbHost:
+    def __init__(self, machine: Machine, plugged: bool = True, dtr: bool = True) -> None:
+        self.ports: list[SerialPort] = []  # empty unless the device is attached and configured
+        self.asleep = False
+        self._machine = machine
+        self._plugged = plugged
+        self._dtr = dtr
+        self._device = Controller(machine.rp2040, self.wake, lambda _up: self._restart())
+        self._script: _Script | None = None
+        self._script_alarm = machine.clock.create_alarm(self._continue)
+        self._packet_alarm = machine.clock.create_alarm(self._end_packet)
+        self._on_bus: tuple[SerialPort, bool] | None = None
+        machine.on_reset = self._restart
+
+    def plug(self, plugged: bool) -> None:
+        """Join or cut the data lines. The Pico keeps its power."""
+        self._plugged = plugged
+        self._restart()
+
+    def _restart(self) -> None:
+        self.ports, self._on_bus, self._script = [], None, None
+        self._packet_alarm.cancel()
+        self._device.has_host = self._plugged and self._device.pulled_up
+        if self._device.has_host:
+            self._script = self._enumerate()
+            self._script_alarm.schedule(_SETTLE_NS)
+
+    def _continue(self) -> None:
+        try:
+            if self._script:
+                self._script_alarm.schedule(next(self._script))
+        except StopIteration:
+            self._script = None
+        except _NoAnswerError:
+            self._restart()
+
+    def _await(self, out: bool) -> _Script:
+        for _ in range(_PATIENCE):
+            yield _LOOK_NS
+            if self._device.stalled(0):
+                raise PixelwireError("The virtual Pico refused a standard USB request, so no PC could open it.")
+            if self._device.can_take(0) if out else self._device.can_give(0):
+                return b""
+        raise _NoAnswerError
+
+    def _request(self, kind: int, request: int, value: int, index: int = 0, data: bytes = b"", size: int = 0) -> _Script:
+        self._device.send_setup_packet(struct.pack("<BBHHH", kind, request, value, index, size or len(data)))
+        if data:
+            yield from self._await(out=True)
+            self._device.take(0, data)
+        answer = b""
+        while True:
+            yield from self._await(out=False)
+            answer += (packet := self._device.give(0))
+            if len(packet) < PACKET or len(answer) >= size:
+                break
+        if size:
+            yield from self._await(out=True)
+            self._device.take(0, b"")
+        yield _LOOK_NS
+        return answer
+
+    def _enumerate(self) -> _Script:
+        self._device.reset_bus()
+        yield _RESET_NS
+        yield from self._request(0x80, 6, 0x100, size=18)
+        yield from self._request(0, 5, 1)
+        configuration = yield from self._request(0x80, 6, 0x200, size=255)
+        yield from self._request(0, 9, 1)
+        ports = _serial_ports(configuration)
+        for port in ports:
+            yield from self._request(0x21, 0x20, 0, port.interface, struct.pack("<IBBB", 115200, 0, 0, 8))
+            yield from self._request(0xA1, 0x21, 0, port.interface, size=7)
+            if self._dtr:
+                yield from self._request(0x21, 0x22, 3, port.interface)
+        self.ports = ports
+        self.wake()
+        return b""
+
+    def write(self, port: SerialPort, data: bytes) -> None:
+        """As one write by a program: it ends on a short packet only if its length happens to."""
+        if data:
+            port.writes.append(memoryview(data))
+            self.wake()
+
+    def wake(self) -> None:
+        """Put a packet on the bus, if it is free and an endpoint is ready."""
+        if self._on_bus or self.asleep:
+            return
+        for port in self.ports:
+            if port.reading and self._device.can_give(port.in_endpoint):
+                self._on_bus, size = (port, False), PACKET
+            elif port.writes and self._device.can_take(port.out_endpoint):
+                self._on_bus, size = (port, True), min(PACKET, len(port.writes[0]))
+            else:
+                continue
+            self._packet_alarm.schedule((size + _OVERHEAD) * _BYTE_NS)
+            return
+
+    def _end_packet(self) -> None:
+        assert self._on_bus
+        (port, out), self._on_bus = self._on_bus, None
+        if out and port.writes and self._device.can_take(port.out_endpoint):
+            data = port.writes.popleft()
+            if len(data) > PACKET:
+                port.writes.appendleft(data[PACKET:])
+            self._device.take(port.out_endpoint, bytes(data[:PACKET]))
+            port.sent_at = self._machine.now
+        elif not out and self._device.can_give(port.in_endpoint):
+            port.unfinished += (packet := self._device.give(port.in_endpoint))
+            if len(packet) < PACKET or len(port.unfinished) >= _READ_SIZE:
+                port.received += port.unfinished
+                port.unfinished = b""
+        self.wake()
+
+
+def _serial_ports(configuration: bytes) -> list[SerialPort]:
+    ports: list[SerialPort] = []
+    if struct.unpack_from("<H", configuration, 2)[0] != len(configuration):
+        raise PixelwireError("The virtual Pico's USB configuration has the wrong length.")
+    while configuration:
+        descriptor, configuration = configuration[: configuration[0]], configuration[configuration[0] :]
+        if descriptor[1] == 4 and descriptor[5:7] == b"\x02\x02":  # an abstract modem's control interface
+            ports.append(SerialPort(descriptor[2]))
+        elif descriptor[1] == 5 and descriptor[3] == 2 and ports:  # a bulk endpoint
+            setattr(ports[-1], "in_endpoint" if descriptor[2] & 0x80 else "out_endpoint", descriptor[2] & 15)
+    return ports

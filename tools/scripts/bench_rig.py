@@ -1,0 +1,96 @@
+"""What the benchmark's cases share: a virtual Pico, frames in each protocol, and ways to time them."""
+
+import struct
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pixelwire import config
+from pixelwire.pico import Pico
+from pixelwire.virtual import direct
+from pixelwire.virtual.pico import VirtualPico
+from pixelwire_pico import protocol
+from pixelwire_pico.chips import CHIPS
+
+
+def installation(chip: str, outputs: int, pixels: int, **top: Any) -> config.Config:
+    tables = [{"chip": chip, "pin": 2 * number, "pixels": pixels} for number in range(outputs)]
+    if CHIPS[chip].framing:
+        tables = [table | {"clock_pin": 2 * number + 1} for number, table in enumerate(tables)]
+    return config.from_table({"output": tables, "standalone": {"pattern": "off", "timeout": 600}} | top)
+
+
+def started(setup: config.Config) -> tuple[VirtualPico, Pico]:
+    virtual = VirtualPico(setup)
+    virtual.boot()
+    return virtual, direct.connect(virtual)
+
+
+def _counted(magic: bytes, payload: bytes, width: int = 3) -> bytes:
+    count = struct.pack(">H", len(payload) // width - 1)
+    return magic + count + bytes([count[0] ^ count[1] ^ 0x55])
+
+
+def _awa(magic: bytes, payload: bytes, width: int = 3, calibration: bytes = b"") -> bytes:
+    values = np.frombuffer(payload + calibration, np.uint8).astype(np.int64)
+    third = int((values ^ np.arange(len(values)) % 256).sum() % 255)
+    checks = [values.sum() % 255, values.cumsum().sum() % 255, 0xAA if third == 0x41 else third]
+    return _counted(magic, payload, width) + payload + calibration + bytes(checks)
+
+
+# Each wraps a frame's RGB bytes.
+PROTOCOLS: dict[str, Callable[[bytes], bytes]] = {
+    "pixelwire": lambda rgb: protocol.message(protocol.FRAME_8, rgb),
+    "Adalight": lambda rgb: _counted(b"Ada", rgb) + rgb,
+    "Adalight, count N": lambda rgb: _counted(b"Ada", rgb + bytes(3)) + rgb,
+    "AWA": lambda rgb: _awa(b"Awa", rgb),
+    "AWA, calibrated": lambda rgb: _awa(b"AwA", rgb, calibration=b"\xff\xa0\xa0\xa0"),
+    "AWA, RGBW": lambda rgb: _awa(b"AWa", np.pad(np.frombuffer(rgb, np.uint8).reshape(-1, 3), ((0, 0), (0, 1))).tobytes(), 4),
+    "TPM2": lambda rgb: b"\xc9\xda" + struct.pack(">H", len(rgb)) + rgb + b"\x36",
+}
+
+
+def noise(pixels: int, seed: int) -> bytes:
+    return np.random.default_rng(seed).bytes(3 * pixels)
+
+
+@dataclass
+class Rate:
+    fps: float
+    cpu: float
+
+
+def rate(virtual: VirtualPico, frames: int, feed: Callable[[], None] = lambda: None, warm_up: int = 2) -> Rate:
+    """Frames a second on the first strip's pin, and the share of the time that the CPU is awake."""
+    strip = virtual.strips[0]
+
+    def reach(count: int) -> tuple[float, float, float]:
+        def reached() -> bool:
+            feed()
+            return strip.frame_count >= count
+
+        virtual.run_until(reached, most=30, step=0.0005)
+        return strip.frames[count - strip.frame_count - 1].start, virtual.machine.now, virtual.machine.busy_ns
+
+    first = strip.frame_count + warm_up
+    start, end = reach(first), reach(first + frames)
+    if virtual.faults():
+        raise SystemExit(f"A pulse left its window: {virtual.faults()[0]}")
+    return Rate(1e9 * frames / (end[0] - start[0]), (end[2] - start[2]) / (end[1] - start[1]))
+
+
+def flooded(virtual: VirtualPico, name: str, frames: int = 8) -> Rate:
+    """The rate while the PC sends different frames as fast as USB takes them."""
+    port, sent = virtual.frame_port, 0
+
+    def feed() -> None:
+        nonlocal sent
+        while len(port.writes) < 2 or sum(map(len, port.writes)) < 2000:
+            sent += 1
+            virtual.usb.write(port, PROTOCOLS[name](noise(virtual.config.pixels, sent)))
+
+    measured = rate(virtual, frames, feed)
+    virtual.run_until(lambda: not port.writes)
+    return measured
