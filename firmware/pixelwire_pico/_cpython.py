@@ -1,6 +1,6 @@
 """Stand-ins for MicroPython's viper, so that the firmware's pure logic runs under CPython.
 
-This file is not copied to the Pico. Stores wrap as they do on the Pico. Unlike there, an index outside the buffer raises.
+This file is not copied to the Pico. Stores wrap as they do there, but an index outside a buffer raises.
 """
 
 import functools

@@ -98,13 +98,6 @@ def ramp(levels: ptr16) -> object:
 
 
 @micropython.viper
-def copy(i: int, source: ptr32, target: ptr32, first: int, count: int) -> object:
-    while i < count * 2:
-        target[first * 2 + i] = source[i]
-        i += 1
-
-
-@micropython.viper
 def extract_white(i: int, levels: ptr16, count: int, calibration: ptr8) -> object:
     """Move what red, green and blue share to the white LED. `calibration` is AWA's: limit, red, green, blue."""
     while i < count * 4:

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 _CHORES_MS = const(20)
-_WAKING_US = const(300)  # to fall asleep, wake and reach the wire again
+_WAKING_US = const(500)  # to fall asleep, wake and reach the wire again
 _COUNTS = const(0x3FFFFFFF)
 
 
@@ -57,6 +57,7 @@ class Controller:
         try:
             while not self.leaving:
                 feed()
+                display.send()
                 link.poll()  # USB -> parser
                 if link.frame is not None:
                     if display.has_room(True):
@@ -118,7 +119,7 @@ class Controller:
             most = 0 if link.request.kind != protocol.WAIT or display.settled() else display.wire.wait_us()
         else:
             most = link.due_us(display.due_us(0 if self.redraw else self.player.due_us()))
-        if most > 2 * _WAKING_US:
+        if most > _WAKING_US + 200:
             began = ticks_us()
             self._sleeper.sleep(min(most - _WAKING_US, 1000 * _CHORES_MS), link.port)
             self.slept_us = (self.slept_us + ticks_diff(ticks_us(), began)) & _COUNTS

@@ -17,13 +17,14 @@ if TYPE_CHECKING:
     from .smoothing import Smoothing
 
 _COUNTS = const(0x3FFFFFFF)  # counters wrap here, to stay small integers
-_SPIN_US = const(400)  # this close to the wire's being free, wait rather than go round the main loop
+_SPIN_US = const(800)  # this close to the wire's being free, wait for it: any step of the main loop might overrun
 NEVER = const(1 << 29)
 
 
 class Display:
     def __init__(self) -> None:
         self.outputs: list[Output] = []
+        self._unfinished: list[Output] = []  # those whose encoders have a last step
         self.wire = Wire()
         self._levels = colour.new_levels(colour.CHUNK)
         self._dimmed: Table | None = None
@@ -46,6 +47,7 @@ class Display:
         for number, spec in enumerate(settings["outputs"]):
             self.outputs.append(Output(chip_of(settings, spec), spec, number, offset))
             offset += spec["pixels"]
+        self._unfinished = [output for output in self.outputs if output.encoder.needs_finish]
         if settings.get("dither") or settings.get("blend"):
             from .smoothing import Smoothing
 
@@ -65,7 +67,7 @@ class Display:
         """Take new colour settings and a new limit."""
         shared: Any = {}
         for output, spec in zip(self.outputs, settings["outputs"]):
-            output.set_colour(spec, shared)
+            output.set_colour(spec, shared, self._smoothing is not None)
         self._idle_current = sum(output.encoder.idle_current for output in self.outputs)
         limit = settings.get("max_milliamps")
         self._allowance = NEVER if limit is None else max(0, int(10 * limit) - self._idle_current)
@@ -75,6 +77,7 @@ class Display:
     def close(self) -> None:
         self.wire.close()
         self.outputs.clear()
+        self._unfinished.clear()
         self._smoothing = None
         self._sides, self._side = 1, 0
         self._ready = self._streamed = self.held = False
@@ -117,7 +120,7 @@ class Display:
                 self._smoothing.draw(side, scale)
             else:
                 for output in self.outputs:
-                    output.draw(source, side, scale, self._levels, self._dimmed)
+                    output.draw(source, output.encoder, output.buffers[side], scale, self._levels, self._dimmed)
             if self._allowance == NEVER:
                 break
             # The finished buffer is what gets weighed, so no rounding or dither can carry it past the limit.
@@ -128,9 +131,8 @@ class Display:
             if current <= self._allowance:
                 break
             scale = _reduced(scale, self._allowance, current)
-        for output in self.outputs:
-            if output.encoder.needs_finish:
-                output.encoder.finish(output.buffers[side])
+        for output in self._unfinished:
+            output.encoder.finish(output.buffers[side])
         self.scale = scale
         self._ready = True
 

@@ -99,6 +99,14 @@ class Encoder:
             clear(self.units - self.tail, self.units, buffer)
 
 
+class LevelsEncoder(Encoder):
+    """Leaves a strip's levels at 16 bits, from pixel `offset` of a levels buffer."""
+
+    def __init__(self, strip: Encoder, offset: int) -> None:
+        super().__init__(Chip(bits=16, order="rgbw"[: strip.channels]), strip.pixels)
+        self._first, self._stride = 8 * offset, 8
+
+
 def rounding(scale: int) -> int:
     """The threshold for the nearest code; under a power limit, where rounding up costs another try, the lower."""
     return 0x8000 if scale == WHOLE else 0

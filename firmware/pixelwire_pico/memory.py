@@ -26,5 +26,5 @@ def needed(settings: "dict[str, Any]") -> int:
     for spec in settings["outputs"]:
         encoder = Encoder(chip_of(settings, spec), spec["pixels"])
         total += encoder.size + a_pixel * spec["pixels"]
-        tables[colouring_of(spec)] = 768 * encoder.unit + 700  # and a gamma curve
+        tables[colouring_of(spec)] = 1536 + 700  # a table and a gamma curve
     return total + sum(tables.values())

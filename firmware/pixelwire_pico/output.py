@@ -60,15 +60,15 @@ class Output:
         self.encoder = Encoder(chip, self.pixels, spec.get("order", ""), spec.get("invert", False), backup)
         self.buffers = [self.encoder.new_buffer()]
 
-    def set_colour(self, spec: "dict[str, Any]", shared: "dict[str, tuple[Grade, Table]]") -> None:
-        """Call before drawing. Pass the same `shared` for every output."""
+    def set_colour(self, spec: "dict[str, Any]", shared: "dict[str, tuple[Grade, Table]]", wide: bool = False) -> None:
+        """Call before drawing, with the same `shared` for every output. `wide` is for drawing to levels."""
         key = colouring_of(spec)
         if key not in shared:
             grade = Grade(spec.get("gamma"), spec.get("brightness", 1), spec.get("white_balance", [1, 1, 1]))
-            shared[key] = grade, Table(768 * self.encoder.unit)
+            shared[key] = grade, Table(1536 if wide else 768 * self.encoder.unit)
         self._grade, self._table = shared[key]
 
-    def prepare(self, source: Source, levels: bytearray, first: int, count: int) -> None:
+    def _prepare(self, source: Source, levels: bytearray, first: int, count: int) -> None:
         """Leave in `levels` the light that each of this strip's LEDs should give."""
         channels = self.encoder.channels
         source.fill(levels, self, first, count)
@@ -78,17 +78,18 @@ class Output:
         if source.width != 4 and channels == 4:
             colour.extract_white(0, levels, count, source.calibration)
 
-    def draw(self, source: Source, side: int, scale: int, levels: bytearray, dimmed: "Table | None") -> None:
+    def draw(
+        self, source: Source, encoder: Encoder, buffer: bytearray, scale: int, levels: bytearray, dimmed: "Table | None"
+    ) -> None:
         """Encode the whole strip, with `levels` as working space and `dimmed` for any scale but WHOLE."""
-        encoder = self.encoder
         if source.width == 3 and encoder.channels == 3:
             table = self._table if scale == WHOLE or dimmed is None else dimmed
             units = table.made_for(encoder, self._grade, source.picture, scale, levels)
-            encoder.translate(self.buffers[side], source.data, source.start + self.offset * 3, units)
+            encoder.translate(buffer, source.data, source.start + self.offset * 3, units)
             return
         first = 0
         while first < self.pixels:  # a range with a named step would allocate
             count = CHUNK if first + CHUNK < self.pixels else self.pixels - first
-            self.prepare(source, levels, first, count)
-            encoder.pack(self.buffers[side], first, levels, count, scale)
+            self._prepare(source, levels, first, count)
+            encoder.pack(buffer, first, levels, count, scale)
             first += count

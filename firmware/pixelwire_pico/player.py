@@ -4,6 +4,7 @@ import os
 from time import ticks_diff, ticks_us
 
 from . import colour, kernels
+from .button import Button
 from .native import const
 from .output import Output, Source
 from .scene import Pattern, Scene
@@ -13,8 +14,6 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
-
-    from .button import Button
 
 _NEVER = const(1 << 29)
 _FOR_EVER = const(-1)
@@ -34,11 +33,7 @@ class Player(Source):
         self._fade_us = int(1_000_000 * options.get("crossfade", 1))
         self._period_us = int(1_000_000 / options.get("fps", _FPS))
         self._pixels = sum(spec["pixels"] for spec in settings["outputs"])
-        self._button: Button | None = None
-        if "button" in options:
-            from .button import Button
-
-            self._button = Button(options["button"])
+        self._button = Button(options["button"]) if "button" in options else None
         self._fading_levels = colour.new_levels(0)
         self.skipped: dict[str, str] = {}  # scenes that failed, and why
         self.streaming = False

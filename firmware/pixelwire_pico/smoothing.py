@@ -1,8 +1,8 @@
 """Keeps the last frame at 16 bits, so that it can be dithered, and blended into, between frames."""
 
 from . import colour, kernels
-from .colour import CHUNK
-from .encoder import rounding
+from .colour import WHOLE
+from .encoder import LevelsEncoder, rounding
 from .form import tune
 from .native import const
 from .output import Output, Source
@@ -14,7 +14,7 @@ _LONGEST_BLEND_US = const(250_000)  # frames further apart than this are separat
 
 class Smoothing:
     def __init__(self, outputs: "list[Output]", dither: bool, blend: bool) -> None:
-        self._outputs = outputs
+        self._stages = [(output, LevelsEncoder(output.encoder, output.offset)) for output in outputs]
         self._jobs = [(output.buffers, output.encoder.form_at(output.offset)) for output in outputs]
         self._dither = dither
         self._pixels = sum(output.pixels for output in outputs)
@@ -30,13 +30,8 @@ class Smoothing:
         """Take a frame, to be reached in the time since the one before; or at once, if that is 0."""
         blends = self._target is not self._shown and 0 < gap_us <= _LONGEST_BLEND_US
         self._left_us = gap_us if blends else 0
-        for output in self._outputs:
-            first = 0
-            while first < output.pixels:
-                count = min(CHUNK, output.pixels - first)
-                output.prepare(source, levels, first, count)
-                colour.copy(0, levels, self._target if blends else self._shown, output.offset + first, count)
-                first += count
+        for output, encoder in self._stages:
+            output.draw(source, encoder, self._target if blends else self._shown, WHOLE, levels, None)
 
     def advance(self, elapsed_us: int) -> None:
         if self._left_us:
@@ -46,7 +41,7 @@ class Smoothing:
             self._left_us -= elapsed_us
 
     def draw(self, side: int, scale: int) -> None:
-        shown, dither, pack = self._shown, self._dither.pack
+        shown, dither, pack = self._shown, self._dither, kernels.pack
         threshold = _DITHER[self.turn] if dither else rounding(scale)
         for buffers, form in self._jobs:
             tune(form, scale, threshold, dither)

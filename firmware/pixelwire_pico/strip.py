@@ -92,7 +92,7 @@ class Strip:
         """Send the colours, and return when the strip shows them."""
         output = self._output
         try:
-            output.draw(self._source, 0, WHOLE, self._levels, None)
+            output.draw(self._source, output.encoder, output.buffers[0], WHOLE, self._levels, None)
             output.encoder.finish(output.buffers[0])
             self._wire.send(0)
         finally:

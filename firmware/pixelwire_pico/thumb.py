@@ -3,8 +3,6 @@
 _reference.py says what each does. Offsets into a form are four times the numbers in form.py.
 """
 
-# The assembler takes no annotations, and its words are not Python's.
-# ruff: noqa: ANN, F821
 # mypy: ignore-errors
 
 import micropython

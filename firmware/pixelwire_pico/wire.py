@@ -185,6 +185,8 @@ class Wire:
         while self._lines:
             self._lines.pop().close()
         self._jobs = array("I")
+        self._backups = self.frame_us = 0
+        self._programs.clear()
         self._buffers.clear()
 
 

@@ -51,7 +51,9 @@ def _parse(text: str) -> dict[str, Any]:
     except (ValueError, RecursionError) as error:
         place = re.search(r"line (\d+)", str(error))
         line = text.split("\n")[int(place[1]) - 1].strip()[:80] if place else ""
-        advice = 'Text needs straight quotes, as in chip = "p1806"; true and false are in small letters; 2.5 has a point.'
+        advice = (
+            'Text needs straight quotes, as in chip = "p1806"; true and false are in small letters; 2.5 has a point.'
+        )
         raise PixelwireError(f"this is not valid TOML: {error}{line and ': ' + line}. {advice}") from None
 
 
@@ -85,7 +87,7 @@ def from_table(table: dict[str, Any], folder: Path = Path()) -> Config:
     board = _board(document.board)
     own_patterns: dict[str, Path] = {}
     settings: Settings = {"format": firmware_settings.FORMAT, "board": board.name}
-    settings |= document.model_dump(include={"max_milliamps", "dither", "blend", "frame_port"}, exclude_none=True)
+    settings |= document.model_dump(include={*schema.Shared.model_fields, "frame_port"}, exclude_none=True)
     if document.chips:
         settings["chips"] = {name: _own_chip(name, row) for name, row in document.chips.items()}
     shared = document.model_dump(include=set(schema.Colour.model_fields), exclude_none=True)

@@ -5,7 +5,7 @@ import random
 import struct
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, Protocol
 
 from pixelwire_pico import protocol
@@ -27,6 +27,7 @@ class Port(Protocol):
     def in_waiting(self) -> int: ...
     def read(self, size: int = 1, /) -> bytes: ...
     def write(self, data: bytes, /) -> int | None: ...
+    def reset_output_buffer(self) -> None: ...
     def close(self) -> None: ...
 
 
@@ -53,9 +54,15 @@ class Connection:
         try:
             yield
         except OSError as error:
-            raise PicoGoneError(f"Lost the Pico at {self.name} ({error}). Check its cable, or plug it in again.") from None
+            raise PicoGoneError(
+                f"Lost the Pico at {self.name} ({error}). Check its cable, or plug it in again."
+            ) from None
 
-    def close(self) -> None:
+    def close(self, discard: bool = False) -> None:
+        """Without `discard`, closing waits until the Pico has taken all that was written."""
+        if discard:
+            with suppress(Exception):  # a port that has vanished raises termios's own error
+                self._port.reset_output_buffer()
         self._port.close()
 
     def write(self, data: bytes) -> None:

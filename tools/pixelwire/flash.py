@@ -80,7 +80,9 @@ def _raw_repl(name: str) -> Iterator[_Transport]:
     except TransportExecError as error:
         cause = error.error_output.strip().splitlines()[-1]
         if cause.endswith(("28", "ENOSPC")):
-            raise PixelwireError("The Pico's flash is full. Remove some files with mpremote, and flash again.") from None
+            raise PixelwireError(
+                "The Pico's flash is full. Remove some files with mpremote, and flash again."
+            ) from None
         raise PixelwireError(f"The Pico reported {cause}. Plug it in again, and repeat this command.") from None
     except (OSError, TransportError):
         raise PicoGoneError("Lost the Pico part of the way through. Repeat this command to finish the job.") from None
@@ -150,9 +152,7 @@ def _copy(pico: _Transport, name: str, content: bytes, advance: Callable[[int], 
         advance(len(chunk))
 
 
-def install(
-    config: Config, port: str, say: Callable[[str], None], progress: Callable[[int, int], None]
-) -> str:
+def install(config: Config, port: str, say: Callable[[str], None], progress: Callable[[int, int], None]) -> str:
     """Copy what differs, restart the Pico, and return its serial number."""
     built = build.build(config)
     with _raw_repl(port) as pico:

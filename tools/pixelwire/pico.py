@@ -35,12 +35,15 @@ class Pico:
     def _begin(self, port: Port, name: str) -> None:
         try:
             self._connection = Connection(port, name)
-            self._greeting = self._connection.greet()
-            self._settings: dict[str, Any] = self._connection.ask("settings")["settings"]
-            self._layout = self._read_layout()
+            self._refresh()
         except BaseException:
             port.close()
             raise
+
+    def _refresh(self) -> None:
+        self._greeting = self._connection.greet()
+        self._settings: dict[str, Any] = self._connection.ask("settings")["settings"]
+        self._layout = self._read_layout()
 
     def _read_layout(self) -> Layout:
         pixels = sum(spec["pixels"] for spec in self._settings["outputs"])
@@ -65,7 +68,9 @@ class Pico:
         """The height and width of its layout."""
         return self._layout.height, self._layout.width
 
-    def show(self, colours: NDArray[np.uint8] | NDArray[np.uint16], *, picture: bool = False, stay: bool = False) -> None:
+    def show(
+        self, colours: NDArray[np.uint8] | NDArray[np.uint16], *, picture: bool = False, stay: bool = False
+    ) -> None:
         """Send one frame of RGB, at 8 or 16 bits.
 
         An array of (pixels, 3) goes to the outputs end to end; one of (height, width, 3) goes through the layout.
@@ -115,4 +120,4 @@ class Pico:
             if error is None:
                 self.wait()
         finally:
-            self.close()
+            self._connection.close(discard=True)

@@ -41,6 +41,7 @@ class Judge:
     faults: list[str] = field(default_factory=list)  # the first few
     fault_count: int = 0
     pulse_count: int = 0
+    _last_fall: float | None = None
 
     def measure(self, name: str, values: Times, at: Times) -> None:
         if not len(values):
@@ -62,6 +63,29 @@ class Judge:
         """How far the worst pulse is inside its window; negative if it is outside."""
         (least, most), (shortest, longest) = windows(self.chip)[name], self.seen[name]
         return min(shortest - least, most - longest)
+
+    def summary(self) -> dict[str, object]:
+        measures = {
+            name: {"least": least, "most": most, "margin": self.margin(name)}
+            for name, (least, most) in self.seen.items()
+        }
+        return {"pulses": self.pulse_count, "outside": self.fault_count, "faults": self.faults, "measures_ns": measures}
+
+    def bursts(self, edges: list[float], now: float) -> list[tuple[Times, Times]]:
+        """Take the rises and falls of each run of pulses that a long enough low has ended."""
+        quiet = 1000 * (self.chip.latch_us or self.chip.reset_us)
+        whole = len(edges) // 2 * 2
+        times = np.array(edges[:whole])
+        rises, falls = times[0::2], times[1::2]
+        following = np.append(rises[1:], edges[whole:] or [now])[: len(falls)]
+        found, first = [], 0
+        for last in np.flatnonzero(following - falls > quiet) + 1:
+            if self._last_fall is not None:
+                self.measure("reset", rises[first : first + 1] - self._last_fall, rises[first:])
+            found.append((rises[first:last], falls[first:last]))
+            first, self._last_fall = last, falls[last - 1]
+        del edges[: 2 * first]
+        return found
 
     def single_wire(self, rises: Times, falls: Times) -> NDArray[np.uint8]:
         """Judge one frame's pulses, and return its bits."""

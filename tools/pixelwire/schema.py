@@ -41,7 +41,9 @@ def _colour(value: object) -> int:
         return int.from_bytes(bytes(value))
     text = str(value).strip()
     try:
-        return int.from_bytes(bytes(ImageColor.getrgb("#" + text if re.fullmatch("[0-9a-fA-F]{6}", text) else text)[:3]))
+        return int.from_bytes(
+            bytes(ImageColor.getrgb("#" + text if re.fullmatch("[0-9a-fA-F]{6}", text) else text)[:3])
+        )
     except ValueError:
         raise ValueError(f'{value!r} is not a colour. Write "#ff8000", "orange" or [255, 128, 0]') from None
 
@@ -107,7 +109,9 @@ class Scene(Table):
     speed: Annotated[Real, Field(ge=0, le=16)] | None = None
     palette: Annotated[str, BeforeValidator(_palette)] | None = None
     colors: (
-        Annotated[list[Annotated[int, BeforeValidator(_colour)]], BeforeValidator(_listed), Field(min_length=1, max_length=16)]
+        Annotated[
+            list[Annotated[int, BeforeValidator(_colour)]], BeforeValidator(_listed), Field(min_length=1, max_length=16)
+        ]
         | None
     ) = None
     direction: Annotated[Literal["forward", "reverse"], _folded] | None = None
@@ -170,12 +174,15 @@ class OwnChip(Table):
     idle_milliamps: Annotated[Real, Field(ge=0, le=100)] = 1
 
 
-class Document(Colour):
-    format: Annotated[Whole, Field(ge=1)] = FORMAT
-    board: Name = "pico"
+class Shared(Table):
     max_milliamps: Annotated[Real, Field(ge=1, le=10_000_000)] | None = None
     dither: bool | None = None
     blend: bool | None = None
+
+
+class Document(Colour, Shared):
+    format: Annotated[Whole, Field(ge=1)] = FORMAT
+    board: Name = "pico"
     frame_port: Annotated[Literal["second", "repl"], _folded] | None = None
     output: Annotated[list[Output], BeforeValidator(_listed), Field(min_length=1, max_length=MOST_OUTPUTS)]
     standalone: Standalone = Standalone()

@@ -47,7 +47,9 @@ PROTOCOLS: dict[str, Callable[[bytes], bytes]] = {
     "Adalight, count N": lambda rgb: _counted(b"Ada", rgb + bytes(3)) + rgb,
     "AWA": lambda rgb: _awa(b"Awa", rgb),
     "AWA, calibrated": lambda rgb: _awa(b"AwA", rgb, calibration=b"\xff\xa0\xa0\xa0"),
-    "AWA, RGBW": lambda rgb: _awa(b"AWa", np.pad(np.frombuffer(rgb, np.uint8).reshape(-1, 3), ((0, 0), (0, 1))).tobytes(), 4),
+    "AWA, RGBW": lambda rgb: _awa(
+        b"AWa", np.pad(np.frombuffer(rgb, np.uint8).reshape(-1, 3), ((0, 0), (0, 1))).tobytes(), 4
+    ),
     "TPM2": lambda rgb: b"\xc9\xda" + struct.pack(">H", len(rgb)) + rgb + b"\x36",
 }
 

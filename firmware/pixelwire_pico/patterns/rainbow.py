@@ -1,13 +1,11 @@
 """The whole palette, spread along the strip and turning slowly."""
 
-from ..native import micropython, ptr16
+from ..native import ptr16
+from ._tools import LIGHT, along, fill, turn
 
 PALETTE = "rainbow"
 
 
-@micropython.viper
-def render(field: ptr16, first: int, count: int, total: int, ms: int) -> object:
-    step = (1 << 24) // total
-    for i in range(count):
-        field[2 * i] = ((first + i) * step >> 8) - ms * 10
-        field[2 * i + 1] = 65535
+def render(field: ptr16, first: int, count: int, total: int, ms: int) -> None:
+    along(field, first, count, total, 65535 - turn(ms, 10))
+    fill(LIGHT, field, count, 0xFFFF00, 0)

@@ -31,6 +31,9 @@ class _DirectPort:
         self._virtual.usb.write(self._port, data)
         return len(data)
 
+    def reset_output_buffer(self) -> None:
+        self._port.writes.clear()
+
     def close(self) -> None:
         pass
 

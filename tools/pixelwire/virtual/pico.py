@@ -13,6 +13,8 @@ from .machine import Machine
 from .strips import BackupInput, Strip, model_of
 from .usb_host import SerialPort, UsbHost
 
+_LATEST_START = 0.7  # seconds; with only the REPL's port, nothing on the bus shows that the firmware has started
+
 
 def flash_image(config: Config, files: dict[str, bytes] | None = None, micropython: Path | None = None) -> bytes:
     """MicroPython with these files; by default, with the configuration's build."""
@@ -76,10 +78,16 @@ class VirtualPico:
                 raise PixelwireError(f"The virtual Pico did not get there in {most:g} s of its own time.")
             self.run(step)
 
+    def is_up(self) -> bool:
+        """Whether the firmware's ports are on the bus."""
+        if self.config.settings.get("frame_port") == "repl":
+            return bool(self.usb.ports) and self.seconds > _LATEST_START
+        return len(self.usb.ports) == 2
+
     def boot(self) -> None:
-        """Run until the firmware's ports are on the bus, and its first frame is out."""
-        ports = 1 if self.config.settings.get("frame_port") == "repl" else 2
-        self.run_until(lambda: len(self.usb.ports) == ports and all(strip.frames for strip in self.strips))
+        """Run until the firmware is up, and its first frame is out."""
+        self.run_until(self.is_up, most=2)
+        self.run_until(lambda: all(strip.frames for strip in self.strips), most=2)
 
     def faults(self) -> list[str]:
         named = [(f"output {number}", strip) for number, strip in enumerate(self.strips, 1)]

@@ -37,7 +37,6 @@ class Strip:
         self.clock_edges: list[float] = []
         self._colours = ["rgbw".index(colour) for colour in order]
         self._invert = invert
-        self._last_fall: float | None = None
 
     def update(self, now: float) -> None:
         raise NotImplementedError
@@ -51,22 +50,6 @@ class Strip:
         self.levels[:count, self._colours] = self.top - taken if self._invert else taken
         self.frames.append(Frame(start, end, bits, self.levels))
         self.frame_count += 1
-
-    def _bursts(self, edges: list[float], now: float) -> list[tuple[Times, Times]]:
-        """Take the rises and falls of each run of pulses that a long enough low has ended."""
-        quiet = 1000 * (self.chip.latch_us or self.chip.reset_us)
-        whole = len(edges) // 2 * 2
-        times = np.array(edges[:whole])
-        rises, falls = times[0::2], times[1::2]
-        following = np.append(rises[1:], edges[whole:] or [now])[: len(falls)]
-        found, first = [], 0
-        for last in np.flatnonzero(following - falls > quiet) + 1:
-            if self._last_fall is not None:
-                self.judge.measure("reset", rises[first : first + 1] - self._last_fall, rises[first:])
-            found.append((rises[first:last], falls[first:last]))
-            first, self._last_fall = last, falls[last - 1]
-        del edges[: 2 * first]
-        return found
 
     def _sample(self, rises: Times, falls: Times) -> Bits:
         edges = np.array(self.data_edges)
@@ -89,7 +72,7 @@ class LatchedStrip(Strip):
         weights = list(range(chip.bits)) if chip.lsb_first else list(range(chip.bits))[::-1]
         if chip.low_nibble_first:
             weights = weights[-4:] + weights[:-4]
-        for rises, falls in self._bursts(self.clock_edges if chip.framing else self.data_edges, now):
+        for rises, falls in self.judge.bursts(self.clock_edges if chip.framing else self.data_edges, now):
             bits = self._sample(rises, falls) if chip.framing else self.judge.single_wire(rises, falls)
             if len(bits) % (chip.bits * len(self._colours) * chip.group):
                 self.judge.fault(falls[-1], f"a frame of {len(bits)} bits ends part of the way through a chip")

@@ -87,7 +87,9 @@ class UsbHost:
                 return b""
         raise _NoAnswerError
 
-    def _request(self, kind: int, request: int, value: int, index: int = 0, data: bytes = b"", size: int = 0) -> _Script:
+    def _request(
+        self, kind: int, request: int, value: int, index: int = 0, data: bytes = b"", size: int = 0
+    ) -> _Script:
         self._device.send_setup_packet(struct.pack("<BBHHH", kind, request, value, index, size or len(data)))
         if data:
             yield from self._await(out=True)

@@ -1,0 +1,12 @@
+"""One colour; with several, a slow drift through them."""
+
+from ..native import ptr16
+from ._tools import LIGHT, PLACE, fill, turn
+
+PALETTE = "warm"
+STILL_IN_ONE_COLOUR = True
+
+
+def render(field: ptr16, first: int, count: int, total: int, ms: int) -> None:
+    fill(PLACE, field, count, turn(ms, 2) << 8, 0)
+    fill(LIGHT, field, count, 0xFFFF00, 0)

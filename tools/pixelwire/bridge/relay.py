@@ -1,0 +1,49 @@
+"""Hands frames to the Pico from a thread of its own. Only the newest waits, so the delay cannot build up."""
+
+import threading
+
+import numpy as np
+
+from ..wall import Wall
+
+
+class Relay:
+    def __init__(self, wall: Wall) -> None:
+        self.received = self.sent = self.dropped = 0
+        self._wall = wall
+        self._waiting: bytes | None = None
+        self._change = threading.Condition()
+        self._closed = False
+        self._error: Exception | None = None
+        threading.Thread(target=self._run, daemon=True).start()
+
+    def offer(self, channels: bytes) -> None:
+        with self._change:
+            self.received += 1
+            self.dropped += self._waiting is not None
+            self._waiting = channels
+            self._change.notify()
+
+    def check(self) -> None:
+        """Raise whatever stopped the thread."""
+        if self._error:
+            raise self._error
+
+    def close(self) -> None:
+        with self._change:
+            self._closed = True
+            self._change.notify()
+
+    def _run(self) -> None:
+        while True:
+            with self._change:
+                self._change.wait_for(lambda: self._waiting is not None or self._closed)
+                channels, self._waiting = self._waiting, None
+            if self._closed or channels is None:
+                return
+            try:
+                self._wall.show(np.frombuffer(channels, np.uint8).reshape(-1, 3))
+            except Exception as error:  # the main thread reports it, unless it has closed the port itself
+                self._error = error
+                return
+            self.sent += 1

@@ -1,0 +1,190 @@
+"""The commands that change what a running Pico does."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from pixelwire_pico.settings import scenes_of
+
+from .. import config, live, media, patterns, schema
+from .. import shows as show_files
+from ..errors import PixelwireError, nearest
+from ..pico import Pico
+from .common import (
+    Fps,
+    Json,
+    MediaFile,
+    Port,
+    Serial,
+    Size,
+    StartChannel,
+    print_json,
+    print_table,
+    progress_bar,
+    say,
+    tell,
+)
+
+Save = Annotated[bool, typer.Option("--save", help="Keep it after a restart. Nothing else writes to flash.")]
+OutputNumber = Annotated[int | None, typer.Option(help="Only this output, counted from 1.")]
+
+
+def _given(**options: Any) -> dict[str, Any]:
+    return {key: value for key, value in options.items() if value is not None}
+
+
+def _report(save: bool) -> None:
+    tell("Done, and saved." if save else "Done, until the Pico restarts. Add --save to keep it.")
+
+
+def set_(
+    gamma: Annotated[
+        str | None, typer.Option(help="0.2 to 5 for every source; or auto, which corrects only pictures.")
+    ] = None,
+    brightness: Annotated[float | None, typer.Option(help="0 to 1.")] = None,
+    white_balance: Annotated[
+        str | None, typer.Option(help="Red, green and blue, each 0 to 1, such as 1,0.9,0.8.")
+    ] = None,
+    max_milliamps: Annotated[float | None, typer.Option(help="The limit for all outputs together.")] = None,
+    dither: Annotated[bool | None, typer.Option(help="Temporal dithering.", show_default=False)] = None,
+    blend: Annotated[bool | None, typer.Option(help="Blending between frames.", show_default=False)] = None,
+    output: OutputNumber = None,
+    save: Save = False,
+    port: Port = None,
+    serial: Serial = None,
+) -> None:
+    """Change colour or the power limit while the Pico runs.
+
+    Example: `pixelwire set --brightness 0.4 --output 2 --save`
+    """
+    automatic = (gamma or "").strip().lower() == "auto"
+    balance = None if white_balance is None else white_balance.split(",")
+    written = _given(gamma=None if automatic else gamma, brightness=brightness, white_balance=balance)
+    colour = config.validated(schema.Colour, written).model_dump(exclude_none=True)
+    written = _given(max_milliamps=max_milliamps, dither=dither, blend=blend)
+    shared = config.validated(schema.Shared, written).model_dump(exclude_none=True)
+    if not (colour or shared or automatic):
+        raise PixelwireError("There is nothing to change. `pixelwire set --help` lists what can be.")
+
+    def edit(settings: dict[str, Any]) -> None:
+        settings |= shared
+        for spec in live.chosen_outputs(settings, output):
+            spec |= colour
+            if automatic:
+                spec.pop("gamma", None)
+
+    with Pico(port, serial=serial) as pico:
+        live.change(pico, edit, save)
+    _report(save)
+
+
+def _scene(pico: Pico, written: str, options: dict[str, Any]) -> dict[str, Any]:
+    name = written.strip().lower()
+    own = dict.fromkeys(pico._settings.get("patterns", ()), Path())
+    kind = "pattern"
+    if name not in patterns.built_in() and name not in own:
+        kind, stored = "show", [show["name"] for show in show_files.stored(pico)["shows"]]
+        if name not in stored:
+            advice = nearest(name, [*patterns.built_in(), *own, *stored])
+            raise PixelwireError(f"The Pico has no pattern or show called {written!r}. {advice}")
+    return config.scene_spec(config.validated(schema.Scene, {kind: name} | options), Path(), own)
+
+
+def play(
+    name: Annotated[
+        str, typer.Argument(help="A pattern or a stored show.", autocompletion=lambda: list(patterns.built_in()))
+    ],
+    speed: Annotated[float | None, typer.Option(help="0 to 16; 1 is usual.")] = None,
+    palette: Annotated[str | None, typer.Option(help="`pixelwire patterns` lists them.")] = None,
+    colors: Annotated[
+        list[str] | None, typer.Option("--color", "--colour", help="Such as orange or ff8000. May be repeated.")
+    ] = None,
+    direction: Annotated[str | None, typer.Option(help="forward or reverse.")] = None,
+    output: OutputNumber = None,
+    save: Save = False,
+    port: Port = None,
+    serial: Serial = None,
+) -> None:
+    """Play a pattern or a stored show, in place of what plays now.
+
+    Example: `pixelwire play comet --palette ice --speed 0.5 --save`
+    """
+    with Pico(port, serial=serial) as pico:
+        scene = _scene(pico, name, _given(speed=speed, palette=palette, colors=colors or None, direction=direction))
+
+        def edit(settings: dict[str, Any]) -> None:
+            for spec in live.chosen_outputs(settings, output):
+                spec.pop("standalone", None)
+                spec |= {"standalone": scene} if output else {}
+            settings["standalone"] |= {} if output else {"playlist": [scene]}
+
+        for failed, cause in live.change(pico, edit, save, play=True).items():
+            raise PixelwireError(f"{failed} cannot play ({cause}), so nothing was saved. Flash or upload it again.")
+    _report(save)
+
+
+def upload(
+    file: MediaFile,
+    name: Annotated[str | None, typer.Option(help="The show's name. By default, the file's.")] = None,
+    size: Size = None,
+    fps: Fps = None,
+    start_channel: StartChannel = 1,
+    port: Port = None,
+    serial: Serial = None,
+) -> None:
+    """Store anything that `stream` can play on the Pico, as a show.
+
+    Example: `pixelwire upload snow.gif`, and then `pixelwire play snow --save`
+    """
+    media.check(file, size, fps)
+    with Pico(port, serial=serial) as pico, progress_bar() as bar:
+        pico._require_outputs()
+        chosen = show_files.checked_name(name or file.stem)
+        if chosen in patterns.built_in() or chosen in pico._settings.get("patterns", ()):
+            if name:
+                raise PixelwireError(f"There is a pattern called {chosen!r}. Choose another --name.")
+            chosen = f"{chosen[:27]}-show"
+        clip = media.open_clip(file, pico._layout, size, fps, start_channel)
+        task = bar.add_task("Encoding", total=None)
+        room = show_files.stored(pico)["free"]
+        content = show_files.encode(
+            clip, room, lambda seconds: bar.update(task, description=f"Encoded {seconds:.0f} s")
+        )
+        bar.update(task, description="Uploading", total=len(content))
+        show_files.store(pico, chosen, content, lambda done: bar.update(task, completed=done))
+    tell(f"Stored {len(content):,} bytes. Play it with: pixelwire play {chosen}")
+
+
+def shows(as_json: Json = False, port: Port = None, serial: Serial = None) -> None:
+    """List the shows stored on the Pico.
+
+    Example: `pixelwire shows --json`
+    """
+    with Pico(port, serial=serial) as pico:
+        listing = show_files.stored(pico)
+    if as_json:
+        return print_json(listing)
+    columns = ("name", "pixels", "frames", "seconds", "bytes", "error")
+    print_table(map(str.title, columns), (map(show.get, columns) for show in listing["shows"]))
+    tell(f"{listing['free']:,} bytes are free.")
+
+
+def remove(
+    name: Annotated[str, typer.Argument(help="A stored show.")], port: Port = None, serial: Serial = None
+) -> None:
+    """Remove a stored show from the Pico.
+
+    Example: `pixelwire remove snow`
+    """
+    chosen = name.strip().lower()
+    with Pico(port, serial=serial) as pico:
+        stored = [show["name"] for show in show_files.stored(pico)["shows"]]
+        if chosen not in stored:
+            raise PixelwireError(
+                f"The Pico has no show called {name!r}. {nearest(chosen, stored) if stored else 'It has none.'}"
+            )
+        pico._connection.ask("remove", name=chosen)
+        if any(scene.get("show") == chosen for scene in scenes_of(pico._settings)):
+            say("The playlist names this show, and will skip it.")
+    tell(f"Removed {chosen}.")

@@ -1,0 +1,139 @@
+"""The commands that run the virtual Pico. They import the emulator only when they need it."""
+
+import time
+from contextlib import closing, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from rich.live import Live
+
+from pixelwire_pico.chips import CHIPS
+
+from .. import config as configuration
+from .. import files
+from ..errors import PixelwireError, nearest
+from .common import ConfigFile, Json, MicroPython, finite, out, print_json, print_pulses, say, stop_on_terminate, tell
+
+if TYPE_CHECKING:
+    from ..virtual.server import Server
+    from ..virtual.view import Recorder
+
+_REDRAW_SECONDS = 0.1
+
+
+def _watch(server: "Server", recorder: "Recorder | None", seconds: float | None) -> None:
+    from ..virtual import view
+
+    pico, drawn_at, drawn_seconds, reported = server.pico, time.monotonic(), server.pico.seconds, set()
+    with Live(console=out, auto_refresh=False) as screen:
+        while seconds is None or pico.seconds < seconds:
+            server.step()
+            if recorder is not None:
+                recorder.look()
+            if (elapsed := time.monotonic() - drawn_at) < _REDRAW_SECONDS:
+                continue
+            for fault in sorted(set(pico.faults()) - reported):
+                reported.add(fault)
+                tell(f"Outside the datasheet: {fault}")
+            if out.is_terminal:
+                text = view.as_text(view.rows_of(pico), out.width, out.height - 8)
+                text.append(
+                    f"{pico.seconds:.2f} s emulated, at {(pico.seconds - drawn_seconds) / elapsed:.0%} of real speed"
+                )
+                screen.update(text, refresh=True)
+            drawn_at, drawn_seconds = time.monotonic(), pico.seconds
+
+
+def emulate(
+    config: ConfigFile,
+    gif: Annotated[Path | None, typer.Option(help="Record the strips to this GIF.")] = None,
+    seconds: Annotated[
+        float | None, typer.Option(min=0, callback=finite, help="Stop at this emulated time. It starts in about 0.7.")
+    ] = None,
+    blank: Annotated[bool, typer.Option("--blank", help="Start with MicroPython alone, to try flashing.")] = False,
+    sockets: Annotated[bool, typer.Option("--sockets", help="Offer loopback sockets, not pseudo-terminals.")] = False,
+    micropython: MicroPython = None,
+) -> None:
+    """Start a virtual Pico with these strips. Other commands, mpremote and any sender can connect to it.
+
+    Example: `pixelwire emulate boards/ready/p1806.toml --gif strips.gif --seconds 2`
+    """
+    from ..virtual.pico import VirtualPico, flash_image
+    from ..virtual.server import Server
+    from ..virtual.view import Recorder
+
+    stop_on_terminate()
+    loaded = configuration.load(config)
+    pico = VirtualPico(loaded, flash_image(loaded, {} if blank else None, micropython))
+    recorder = Recorder(pico) if gif else None
+    if gif and (gif.is_dir() or not gif.parent.is_dir()):
+        raise PixelwireError(f"Cannot write {gif}. Name a file in a folder that exists.")
+    say("Starting the virtual Pico...")
+    with closing(Server(pico, sockets)) as server, suppress(KeyboardInterrupt):
+        pico.run_until(lambda: pico.usb.ports if blank else pico.is_up())
+        server.step()
+        tell(f"Serial number: {pico.serial}\nREPL port: {server.repl}")
+        tell(f"Frame port: {server.repl if loaded.settings.get('frame_port') == 'repl' else server.frames}")
+        _watch(server, recorder, seconds)
+    if gif and recorder is not None:
+        recorder.save(gif)
+        tell(f"Wrote {gif}.")
+    pulses, faults = (
+        sum(getattr(strip.judge, count) for strip in pico.strips) for count in ("pulse_count", "fault_count")
+    )
+    tell(f"{pulses:,} pulses; {faults} outside the datasheets.")
+
+
+def scope(
+    config: Annotated[
+        Path | None, typer.Argument(metavar="[CONFIG]", help="The configuration; not needed with --chip.")
+    ] = None,
+    png: Annotated[
+        Path | None, typer.Option(help="Where to draw the waveform. By default scope.png, for a configuration.")
+    ] = None,
+    vcd: Annotated[Path | None, typer.Option(help="Write the virtual Pico's waveform for PulseView.")] = None,
+    capture: Annotated[Path | None, typer.Option(help="Judge this VCD from a logic analyser instead.")] = None,
+    chip: Annotated[
+        str | None, typer.Option(help="The chip to judge the capture by. By default, the first output's.")
+    ] = None,
+    data: Annotated[str | None, typer.Option(help="The capture's data signal, if several change.")] = None,
+    clock: Annotated[str | None, typer.Option(help="The capture's clock signal, likewise.")] = None,
+    as_json: Json = False,
+    micropython: MicroPython = None,
+) -> None:
+    """Draw a waveform against the datasheet's windows, and give each pulse's margin. Fails if one is outside.
+
+    Example: `pixelwire scope strips.toml --vcd strips.vcd`, or `pixelwire scope --capture mine.vcd --chip p1806`
+    """
+    from .. import scope as waveforms
+    from .. import scope_picture
+
+    loaded = configuration.load(config) if config else None
+    if capture and (chip or loaded):
+        known = CHIPS | {spec["chip"]: row for row, spec in (loaded.outputs() if loaded else ())}
+        name = chip.strip().lower() if chip else loaded.settings["outputs"][0]["chip"] if loaded else ""
+        if name not in known:
+            raise PixelwireError(f"Unknown chip {chip!r}. {nearest(name, known)}")
+        traces = [waveforms.captured(capture, known[name], data, clock)]
+    elif loaded:
+        say("Running the virtual Pico...")
+        traces, png = waveforms.emulated(loaded, micropython), png or Path("scope.png")
+    else:
+        raise PixelwireError("Give a configuration, or a --capture and its --chip.")
+    for path, make in ((png, scope_picture.draw), (None if capture else vcd, waveforms.to_vcd)):
+        if path:
+            files.write_bytes(path, make(traces))
+            say(f"Wrote {path}.")
+    judges = [(trace.name, trace.judged()) for trace in traces]
+    if as_json:
+        print_json([{"line": name, **judge.summary()} for name, judge in judges])
+    else:
+        print_pulses(judges)
+    if faults := [f"{name}: {judge.faults[0]}" for name, judge in judges if judge.faults]:
+        caveat = (
+            f" The capture's edges are only good to about {waveforms.resolution(traces[0]):.0f} ns." if capture else ""
+        )
+        raise PixelwireError(
+            f"{sum(judge.fault_count for _, judge in judges)} pulses are outside the datasheet. {faults[0]}.{caveat}"
+        )

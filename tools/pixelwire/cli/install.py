@@ -1,0 +1,122 @@
+"""The commands that put pixelwire on a Pico."""
+
+import sys
+import time
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .. import build as builder
+from .. import config as configuration
+from .. import discovery, files, stock_image
+from .. import flash as flasher
+from .. import uf2 as images
+from ..config import Config
+from ..errors import PicoGoneError, PixelwireError
+from .common import ConfigFile, MicroPython, Serial, progress_bar, say, tell
+
+_REPLACES = "This replaces MicroPython and all of the files on the Pico, stored shows included."
+_BOOT_SECONDS = 30
+
+
+def _whole_image(config: Config, micropython: Path | None) -> bytes:
+    built = builder.build(config)
+    return images.encode(images.with_files(stock_image.image_for(config.board, micropython), config.board, built))
+
+
+def build(
+    config: ConfigFile,
+    out: Annotated[Path | None, typer.Option(help="A folder for exactly the files that go on the Pico.")] = None,
+    uf2: Annotated[
+        Path | None, typer.Option(help="One image with MicroPython in it, for a Pico in BOOTSEL mode.")
+    ] = None,
+    micropython: MicroPython = None,
+) -> None:
+    """Check a configuration and write its firmware, as files or as one image.
+
+    Example: `pixelwire build strips.toml --uf2 strips.uf2`
+    """
+    if not (out or uf2):
+        raise PixelwireError("Say where the build should go, with --out FOLDER or --uf2 FILE.")
+    loaded = configuration.load(config)
+    if out:
+        built = builder.build(loaded)
+        builder.write_folder(built, out)
+        tell(f"Wrote {len(built)} files. Install them with: mpremote cp -r {out}/. : + reset")
+    if uf2:
+        files.write_bytes(uf2, _whole_image(loaded, micropython))
+        tell(f"Wrote {uf2}. Plug the Pico in with BOOTSEL held, and drop it on the drive. {_REPLACES}")
+
+
+def _try_patterns(config: Config) -> None:
+    from ..virtual.trial import try_patterns
+
+    builder.build(config)  # a syntax error is an error, not a warning
+    say("Trying your patterns on a virtual Pico...")
+    try:
+        failures = try_patterns(config)
+    except PixelwireError as error:
+        return say(f"Warning: they could not be tried. {error}")
+    for name, cause in failures.items():
+        say(f"Warning: the pattern {name} fails ({cause}). Correct it, and flash again.")
+
+
+def _through_bootsel(config: Config, drive: Path, processor: str, micropython: Path | None, yes: bool) -> str:
+    """Returns the serial number of the Pico that then appears."""
+    if processor != config.board.processor:
+        raise PixelwireError(
+            f"The configuration is for the {config.board.title}, but this is an {processor}. Correct `board`."
+        )
+    say(f"A Pico is in BOOTSEL mode at {drive}. pixelwire can install itself there as one image. {_REPLACES}")
+    if not (yes or (sys.stdin.isatty() and typer.confirm("Go ahead?"))):
+        raise PixelwireError("Nothing was changed. To go ahead without being asked, add --yes.")
+    image, known = _whole_image(config, micropython), {pico.serial for pico in discovery.attached()}
+    with suppress(OSError):  # the drive vanishes as the last block arrives
+        (drive / "pixelwire.uf2").write_bytes(image)
+    deadline = time.monotonic() + _BOOT_SECONDS
+    while not (new := [pico.serial for pico in discovery.attached() if pico.serial not in known]):
+        if time.monotonic() > deadline:
+            raise PicoGoneError(f"No Pico came up after the image was written. Check that {drive} is writable.")
+        time.sleep(0.3)
+    return new[0]
+
+
+def install(
+    config: Config, port: str | None, serial: str | None, micropython: Path | None = None, yes: bool = False
+) -> str:
+    """Install by whichever way the Pico is attached, and return its serial number once it is up."""
+    real = [pico for pico in discovery.attached() if not pico.virtual]
+    if not (port or serial or real) and (bootsel := discovery.bootsel_drive()):
+        number = _through_bootsel(config, *bootsel, micropython, yes)
+    else:
+        name = port or discovery.find(serial).repl
+        with progress_bar() as bar:
+            task = bar.add_task(f"Copying to {name}", total=None)
+            number = flasher.install(
+                config, name, say, lambda done, total: bar.update(task, completed=done, total=total)
+            )
+    say("Restarting...")
+    flasher.confirm(config, number, port)
+    return number
+
+
+def flash(
+    config: ConfigFile,
+    port: Annotated[
+        str | None, typer.Option(help="The Pico's first port, as a device or a URL. By default, found by itself.")
+    ] = None,
+    serial: Serial = None,
+    micropython: MicroPython = None,
+    yes: Annotated[bool, typer.Option("--yes", help="Overwrite a Pico in BOOTSEL mode without asking.")] = False,
+) -> None:
+    """Install pixelwire with this configuration, restart the Pico, and confirm that it came up.
+
+    Example: `pixelwire flash boards/ready/lpd8806.toml`
+    """
+    loaded = configuration.load(config)
+    if loaded.own_patterns:
+        _try_patterns(loaded)
+    number = install(loaded, port, serial, micropython, yes)
+    tell(f"pixelwire is running on Pico {number}, with {loaded.pixels} pixels.")

@@ -1,0 +1,159 @@
+"""The commands that only report."""
+
+from typing import Annotated, Any
+
+import typer
+
+from pixelwire_pico.chips import CHIPS, Chip
+from pixelwire_pico.palettes import PALETTES
+
+from .. import config as configuration
+from .. import discovery, measure
+from .. import patterns as pattern_names
+from ..pico import Pico
+from ..pulses import windows
+from .common import ConfigFile, Json, Port, Serial, finite, print_json, print_table, tell
+
+_FAULTS = {
+    1: "There are no settings. Run `pixelwire flash CONFIG`.",
+    2: "The settings are damaged. Run `pixelwire flash CONFIG`.",
+    3: "The settings come from a newer pixelwire. Upgrade, and flash again.",
+    4: "There is too little memory. Flash a configuration with fewer pixels.",
+    5: "The firmware crashed or hung three times running. Suspect a pattern of your own, and flash without it.",
+}
+
+
+def _print_info(found: dict[str, Any]) -> None:
+    settings, counters = found["settings"], found["counters"]
+    tell(f"pixelwire {found['version']} on Pico {found['serial']}, MicroPython {found['micropython']}")
+    if found["fault"]:
+        tell(f"Safe mode, fault {found['fault']}. {_FAULTS.get(found['fault'], '')}")
+    rows = [
+        (number, spec["chip"], spec["pin"], spec.get("clock_pin"), spec["pixels"], spec.get("order"),
+         spec.get("gamma", "auto"), spec.get("brightness", 1), ",".join(f"{gain:g}" for gain in spec.get("white_balance", ())))
+        for number, spec in enumerate(settings["outputs"], 1)
+    ]  # fmt: skip
+    print_table(("Output", "Chip", "Pin", "Clock", "Pixels", "Order", "Gamma", "Brightness", "Balance"), rows)
+    tell(f"Playing: {found['playing']}" + "".join(f", with {key}" for key in ("dither", "blend") if settings.get(key)))
+    for name, cause in found["skipped"].items():
+        tell(f"Skipped: {name} ({cause})")
+    tell("Frames: {received} received, {shown} shown, {dropped} dropped, {damaged} damaged".format(**counters))
+    if "max_milliamps" in settings:
+        state = f"limiting, to {found['limit_scale']:.0%} of the picture" if found["limiting"] else "within the limit"
+        tell(f"Power: {found['milliamps'] or 0:.0f} of {settings['max_milliamps']:.0f} mA, {state}")
+    tell(f"Up {found['uptime_s']} s; last reset: {found['reset_cause']}; {found['free_heap']:,} bytes of heap free")
+    if found["last_error"]:
+        tell(f"Last error: {found['last_error']}")
+
+
+def info(
+    as_json: Json = False,
+    every: Annotated[bool, typer.Option("--list", help="List the attached Picos and their ports instead.")] = False,
+    port: Port = None,
+    serial: Serial = None,
+) -> None:
+    """Show the Pico's outputs, counters, power and last error.
+
+    Example: `pixelwire info --json`
+    """
+    if every:
+        picos = [vars(pico) for pico in discovery.attached()]
+        return (
+            print_json(picos)
+            if as_json
+            else print_table(("Serial", "REPL", "Frames", "Virtual"), map(dict.values, picos))
+        )
+    with Pico(port, serial=serial) as pico:
+        (print_json if as_json else _print_info)(pico.info())
+
+
+def _chip_facts(name: str, chip: Chip) -> dict[str, Any]:
+    return {
+        "name": name,
+        "clocked": bool(chip.framing),
+        "bits": chip.bits,
+        "order": chip.order,
+        "windows_ns": {
+            key: [least, most if most < float("inf") else None] for key, (least, most) in windows(chip).items()
+        },
+        "milliamps": chip.milliamps[: len(chip.order)],
+        "source": "datasheet" if chip.datasheet else "second-hand",
+    }
+
+
+def chips(as_json: Json = False) -> None:
+    """List the chips that pixelwire drives.
+
+    Example: `pixelwire chips`
+    """
+    facts = [_chip_facts(name, chip) for name, chip in CHIPS.items()]
+    if as_json:
+        return print_json(facts)
+    rows = []
+    for chip, fact in zip(CHIPS.values(), facts, strict=True):
+        highs = (f"{least:.0f}-{most or 0:.0f}".removesuffix("-0") for least, most in fact["windows_ns"].values())
+        timing = (f"{chip.clock_hz / 1e6:g} MHz", "clock") if chip.framing else (next(highs), next(highs))
+        rows.append((fact["name"], chip.bits, chip.order, *timing, chip.reset_us or None, fact["source"]))
+    print_table(("Chip", "Bits", "Order", "T0H ns", "T1H ns", "Reset µs", "Source"), rows)
+
+
+def patterns(as_json: Json = False) -> None:
+    """List the built-in patterns and palettes.
+
+    Example: `pixelwire patterns`
+    """
+    if as_json:
+        palettes = {name: [f"#{colour:06x}" for colour in colours] for name, colours in PALETTES.items()}
+        return print_json({"patterns": pattern_names.built_in(), "palettes": palettes})
+    print_table(("Pattern", "What it shows"), pattern_names.built_in().items())
+    tell(f"\nPalettes: {', '.join(PALETTES)}")
+
+
+def plan(config: ConfigFile, as_json: Json = False) -> None:
+    """Work out the frame rate, memory, current and parts for a configuration.
+
+    Example: `pixelwire plan boards/ready/lb1908.toml`
+    """
+    from ..plan import plan as work_out
+
+    found = work_out(configuration.load(config))
+    if as_json:
+        return print_json(found)
+    rows = [
+        (number, each["chip"], each["pixels"], f"{each['wire_fps']:.1f}", each["supply"],
+         f"{each['milliamps']:,.0f}" + ("" if each["current_is_from_datasheet"] else " (assumed)"))
+        for number, each in enumerate(found["outputs"], 1)
+    ]  # fmt: skip
+    print_table(("Output", "Chip", "Pixels", "Wire fps", "LED supply", "Full white, mA"), rows)
+    tell("\nFrame rate: at most {fps:.1f} fps. The wire allows {wire_fps:.1f}, and USB {usb_fps:.1f}.".format(**found))
+    tell("Memory: {memory_bytes:,} bytes, leaving {memory_left_bytes:,}.".format(**found))
+    limit = f"limited to {found['max_milliamps']:,.0f} mA" if found["max_milliamps"] else "with no max_milliamps set"
+    tell(f"Current: {found['idle_milliamps']:,.0f} mA dark and {found['worst_milliamps']:,.0f} mA at worst, {limit}.")
+    tell(f"Supply: at least {found['supply_amps']:g} A, which leaves a fifth in hand.")
+    for chip, parts in {each["chip"]: each["parts"] for each in found["outputs"]}.items():
+        tell(f"\nParts for {chip}:" + "".join(f"\n  - {part}" for part in parts))
+
+
+def bench(
+    seconds: Annotated[float, typer.Option(min=0.1, max=600, callback=finite, help="How long to send for.")] = 5,
+    as_json: Json = False,
+    port: Port = None,
+    serial: Serial = None,
+) -> None:
+    """Measure a Pico from its own counters, while sending it dim frames as fast as it takes them.
+
+    Example: `pixelwire bench --seconds 10`
+    """
+    with Pico(port, serial=serial) as pico:
+        found = measure.flood(pico, seconds)
+    if as_json:
+        return print_json(found)
+    lines = (
+        "{pixels} pixels, for {seconds:.2f} s by the Pico's clock",
+        "Shown: {fps:.1f} fps, of {wire_fps:.1f} that the wire allows; {refreshes_a_second:.1f} refreshes a second",
+        "USB: {usb_kb_a_second:.0f} kB/s",
+        "Frames: {sent} sent, {received} received, {shown} shown, {dropped} dropped, {damaged} damaged",
+        "Pico: main loop awake {main_loop_share:.0%} of the time; {free_heap:,} bytes of heap free",
+        "PC: {pc_cpu_share:.1%} of one core",
+    )
+    tell("\n".join(lines).format(**found))

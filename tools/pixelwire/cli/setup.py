@@ -1,0 +1,117 @@
+"""The command that asks questions and writes a configuration."""
+
+import tomllib
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from pixelwire_pico.chips import CHIPS
+from pixelwire_pico.settings import MOST_OUTPUTS
+
+from .. import config as configuration
+from .. import discovery, files, live
+from ..boards import all_boards
+from ..config_text import config_text
+from ..errors import PicoGoneError, PixelwireError, nearest
+from ..pico import Pico
+from ..probing import Probe
+from .common import Port, Serial, say, tell
+from .install import install
+
+_FAMILIES = [name for name in CHIPS if "-" not in name]
+
+
+def _choose(question: str, choices: list[str], default: str | None = None) -> str:
+    """An answer may be in any case, and cut short while it stays unique."""
+    while True:
+        answer = str(typer.prompt(f"{question} ({', '.join(choices)})", default)).strip().lower()
+        matches = [answer] if answer in choices else [choice for choice in choices if choice.startswith(answer)]
+        if len(matches) == 1:
+            return matches[0]
+        say(nearest(answer, choices))
+
+
+def _ask_output(board: str, earlier: list[dict[str, Any]], probing: bool) -> dict[str, Any]:
+    while True:
+        used = [output.get(key) for output in earlier for key in ("pin", "clock_pin")]
+        free = [pin for pin in all_boards()[board].pins if pin >= 2 and pin not in used]
+        chip = _choose("Which chip is on the strip?", _FAMILIES if probing else list(CHIPS))
+        output = {"chip": chip, "pin": typer.prompt("Which GPIO drives its data?", free[0], type=int)}
+        if CHIPS[chip].framing:
+            suggestion = next(pin for pin in free if pin != output["pin"])
+            output["clock_pin"] = typer.prompt("Which GPIO drives its clock?", suggestion, type=int)
+        question = "How many pixels could it have, at the most?" if probing else "How many pixels does it have?"
+        output["pixels"] = typer.prompt(question, 500 if probing else None, type=int)
+        try:
+            configuration.from_table({"board": board, "output": [*earlier, output]})
+        except PixelwireError as error:
+            say(str(error))
+        else:
+            return output | ({"pixels": max(output["pixels"], 4)} if probing else {"order": CHIPS[chip].order})
+
+
+def _reach(port: str | None, serial: str | None, board: str, output: dict[str, Any]) -> Pico:
+    try:
+        return Pico(port, serial=serial)
+    except PicoGoneError:
+        if port or not typer.confirm("The Pico is not running pixelwire. Install it now?", True):
+            raise
+    dark = {"board": board, "output": [output | {"pixels": 1}], "standalone": {"pattern": "off"}}
+    return Pico(serial=install(configuration.from_table(dark), None, serial))
+
+
+def _ask_limit(board: str, outputs: list[dict[str, Any]]) -> tuple[str, configuration.Config]:
+    while True:
+        text = config_text(
+            board, typer.prompt("How many mA may the strips draw from their supply?", 2000, type=int), outputs
+        )
+        try:
+            return text, configuration.from_table(tomllib.loads(text))
+        except PixelwireError as error:
+            say(str(error))
+
+
+def setup(
+    file: Annotated[Path, typer.Argument(help="The configuration to write.")] = Path("pixelwire.toml"),
+    port: Port = None,
+    serial: Serial = None,
+) -> None:
+    """Write a configuration by answering questions. With a strip attached, test pictures find its details.
+
+    Example: `pixelwire setup strips.toml`
+    """
+    if file.exists():
+        typer.confirm(f"{file} exists. Replace it?", abort=True)
+    board = _choose("Which board?", list(all_boards()), "pico")
+    attached = bool(port or serial or discovery.attached() or discovery.bootsel_drive())
+    probing = attached and typer.confirm("Is a strip wired up and powered, for test pictures?", True)
+    if not attached:
+        say("No Pico is attached, so there will be no test pictures.")
+    outputs: list[dict[str, Any]] = []
+    pico, before = None, None
+    try:
+        while not outputs or (len(outputs) < MOST_OUTPUTS and typer.confirm("Is there another strip?")):
+            output = _ask_output(board, outputs, probing)
+            if probing:
+                pico = pico or _reach(port, serial, board, output)
+                before = before or pico._settings
+                output = Probe(pico, board, output, _choose).run()
+                tell(f"Found {output['pixels']} pixels of {output['chip']}, in the order {output['order']}.")
+            outputs.append(output)
+        text, config = _ask_limit(board, outputs)
+        files.write_bytes(file, text.encode())
+        if pico and before and typer.confirm(f"Wrote {file}. Make it the Pico's configuration too?", True):
+            settings = config.settings | {key: before[key] for key in ("frame_port",) if key in before}
+            live.apply(pico, settings, play=True)
+            pico._connection.ask("save", settings=settings)
+            before = None
+            return tell("Done. The strips should show a rainbow.")
+        tell(f"Wrote {file}. Install it with: pixelwire flash {file}")
+    finally:
+        if pico:
+            with suppress(PixelwireError):
+                if before and before["outputs"]:
+                    live.apply(pico, before, play=True)
+            pico.close()

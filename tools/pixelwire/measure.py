@@ -1,0 +1,41 @@
+"""Measures a Pico from its own counters and its own clock."""
+
+import time
+from typing import Any
+
+import numpy as np
+
+from .pico import Pico
+
+_WRAP = 1 << 30
+_DIM = 8  # test frames stay under this level, so that they need no large supply
+
+
+def flood(pico: Pico, seconds: float) -> dict[str, Any]:
+    """Send frames as fast as it takes them."""
+    frames = np.random.default_rng(0).integers(0, _DIM, (8, pico.pixels, 3), np.uint8)
+    pico.show(frames[0])
+    pico.wait()
+    before = pico._connection.ask("counters")
+    began, cpu_began, sent = time.monotonic(), time.process_time(), 0
+    while time.monotonic() - began < seconds:
+        sent += 1
+        pico.show(frames[sent % len(frames)])
+    pico.wait()
+    after = pico._connection.ask("counters")
+    pc_share = (time.process_time() - cpu_began) / (time.monotonic() - began)
+    counts = {name: (after[name] - before[name]) % _WRAP for name in before}
+    elapsed, info = counts["clock_ms"] / 1000, pico.info()
+    return {
+        "pixels": pico.pixels,
+        "seconds": elapsed,
+        "sent": sent,
+        **{name: counts[name] for name in ("received", "shown", "dropped", "damaged")},
+        "fps": counts["shown"] / elapsed,
+        "wire_fps": 1e6 / info["frame_us"],
+        "refreshes_a_second": counts["refreshes"] / elapsed,
+        "usb_kb_a_second": counts["received"] * 3 * pico.pixels / elapsed / 1000,
+        "main_loop_share": max(0, 1 - counts["slept_us"] / 1e6 / elapsed),
+        "free_heap": info["free_heap"],
+        "pc_cpu_share": pc_share,
+    }

@@ -1,0 +1,84 @@
+"""What an installation can do and what it needs, worked out from the chips' rows."""
+
+import math
+from typing import Any
+
+from pixelwire_pico import memory, protocol, waveform
+from pixelwire_pico.encoder import Encoder
+
+from . import limits
+from .config import Config
+from .virtual.usb_host import BYTES_A_SECOND
+
+_SUPPLY_MARGIN = 1.2
+_BUFFER = "a 5 V AHCT buffer, such as the 74AHCT125, on each line from the Pico"
+
+# By the start of the chip's name: its LEDs' supply, and the parts that its datasheet asks for.
+_PARTS = {
+    "lpd1886": (
+        "5 to 12 V",
+        [
+            "33 to 100 ohm in series with data",
+            "at each chip: 100 nF, and in series with VDD 50 ohm at 5 V, 1.8 k at 12 V or 4.5 k at 24 V",
+        ],
+    ),
+    "lpd1889": (
+        "5 to 40 V",
+        [
+            "33 to 100 ohm in series with data",
+            "at each chip: 0.1 to 10 uF, and in series with VDD 100 ohm at 6 V, 1 to 3 k at 12 V or 3 to 10 k at 24 V",
+        ],
+    ),
+    "lpd880": (
+        "3 to 12 V",
+        ["33 ohm in series with data, and with the clock", "at each chip: 10 uF, and VCC of 4.5 to 5.5 V"],
+    ),
+    "p1806": ("5 V", ["100 to 330 ohm in series with data", "at each chip: 100 nF"]),
+    "lb1908": (
+        "12 V",
+        [
+            "68 to 100 ohm in series with data",
+            "at each chip: 100 nF, and 33 ohm in series with VDD",
+            "the first FDIN to ground, unless it has a backup_pin",
+        ],
+    ),
+}
+_UNKNOWN = "see the strip", ["33 to 100 ohm in series with each line"]
+
+
+def plan(config: Config) -> dict[str, Any]:
+    outputs = []
+    for chip, spec in config.outputs():
+        encoder = Encoder(chip, spec["pixels"], backup="backup_pin" in spec)
+        program = waveform.program_for(chip, config.board.system_hz, spec.get("clock_hz", 0))
+        frame_us = program.microseconds(encoder.units * encoder.unit_bits) + chip.reset_us
+        supply, parts = next((row for start, row in _PARTS.items() if spec["chip"].startswith(start)), _UNKNOWN)
+        outputs.append(
+            {
+                "chip": spec["chip"],
+                "pixels": spec["pixels"],
+                "wire_fps": 1e6 / frame_us,
+                "milliamps": spec["pixels"] * sum(chip.milliamps[: encoder.channels]) + encoder.idle_current / 10,
+                "current_is_from_datasheet": chip.datasheet,
+                "supply": supply,
+                "parts": [_BUFFER, *parts],
+            }
+        )
+    wire_fps = min(output["wire_fps"] for output in outputs)
+    usb_fps = BYTES_A_SECOND / (3 * config.pixels + protocol.HEADER_SIZE + protocol.CRC_SIZE)
+    worst = sum(output["milliamps"] for output in outputs)
+    limit = config.settings.get("max_milliamps")
+    return {
+        "board": config.board.name,
+        "pixels": config.pixels,
+        "outputs": outputs,
+        "wire_fps": wire_fps,
+        "usb_fps": usb_fps,
+        "fps": min(wire_fps, usb_fps),
+        "memory_bytes": memory.needed(config.settings),
+        "memory_left_bytes": limits.free_bytes(config.settings, config.board),
+        "idle_milliamps": limits.idle_milliamps(config.settings),
+        "worst_milliamps": worst,
+        "max_milliamps": limit,
+        "supply_amps": math.ceil(_SUPPLY_MARGIN * min(worst, limit or worst) / 100) / 10,
+    }

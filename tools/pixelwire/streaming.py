@@ -1,0 +1,59 @@
+"""Plays a clip at its own pace."""
+
+import time
+from collections.abc import Callable
+from typing import Protocol
+
+from pixelwire_pico import protocol
+
+from .errors import PixelwireError
+from .media.clip import Clip
+from .wall import Wall
+
+_LONGEST_SKIP = 0.25  # seconds; however far behind, show a frame this often
+
+
+class Clock(Protocol):
+    def monotonic(self) -> float: ...
+    def sleep(self, seconds: float, /) -> None: ...
+
+
+def play(
+    clip: Clip,
+    wall: Wall,
+    loop: bool = False,
+    speed: float = 1,
+    progress: Callable[[int], None] = lambda _frames: None,
+    clock: Clock = time,
+) -> int:
+    """Each frame is due at the sum of the lengths before it, so lateness never adds up. Returns how many were skipped."""
+    if loop and not clip.repeatable:
+        raise PixelwireError("Standard input cannot be looped. Let ffmpeg do it, with -stream_loop -1.")
+    still = clip.count == 1
+    flags = protocol.PICTURE * clip.picture | protocol.STAY * still
+    reminder = min(max(wall.timeout / 2, 0.02), 1)  # a long frame is sent again, so that the Pico does not time out
+    due = shown_at = None
+    skipped = 0
+    while True:
+        unshown = None
+        for number, (colours, seconds) in enumerate(clip.frames(), 1):
+            now = clock.monotonic()
+            due = (now if due is None else due) + (0 if still else seconds / speed)
+            if seconds and shown_at is not None and due < now < shown_at + _LONGEST_SKIP:
+                unshown, skipped = colours, skipped + 1
+                continue
+            unshown = None
+            while True:
+                if wall.show(colours, flags):
+                    due += clock.monotonic() - now  # go on from where the Pico was lost
+                shown_at = now = clock.monotonic()
+                progress(number)
+                clock.sleep(min(max(due - now, 0), reminder))
+                if due - now <= reminder:
+                    break
+        if still or not loop:
+            break
+    if unshown is not None:
+        wall.show(unshown, flags)
+    wall.wait()
+    return skipped - (unshown is not None)

@@ -1,0 +1,108 @@
+"""One Pico or several as a single canvas, which outlasts their being unplugged."""
+
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from typing import Any
+
+from numpy.typing import NDArray
+
+from pixelwire_pico import protocol, settings
+
+from . import layout
+from .errors import PicoGoneError, PixelwireError
+from .pico import Pico
+from .serial_port import PortBusyError, PortDeniedError
+
+_RETRY_SECONDS = 0.5
+
+
+class Wall:
+    def __init__(self, picos: list[Pico], say: Callable[[str], None], stacked: bool = False) -> None:
+        for pico in picos:
+            pico._require_outputs()
+        self._picos = picos
+        self._say = say
+        self._writers = ThreadPoolExecutor(len(picos))  # each write blocks until its own Pico has taken it
+        self._closed = False
+        self.layout = layout.joined([pico._layout for pico in picos], stacked)
+        self.output_pixels: list[int] = [spec["pixels"] for pico in picos for spec in pico._settings["outputs"]]
+        self.timeout: float = min(pico._settings["standalone"].get("timeout", settings.TIMEOUT) for pico in picos)
+
+    @classmethod
+    def open(cls, ports: list[str], serials: list[str], say: Callable[[str], None], stacked: bool = False) -> "Wall":
+        picos: list[Pico] = []
+        try:
+            picos.extend(Pico(port) for port in ports)
+            picos.extend(Pico(serial=serial) for serial in serials)
+            return cls(picos or [Pico()], say, stacked)
+        except BaseException:
+            for pico in picos:
+                pico.close()
+            raise
+
+    def show(self, colours: NDArray[Any], flags: int = 0) -> bool:
+        """Send a frame, in the wire's order. Returns True if it had to wait for a Pico to come back."""
+        waited = False
+        while not self._closed:
+            try:
+                self._show(colours, flags)
+                break
+            except PicoGoneError as error:
+                if not self._closed:
+                    self._say(f"{error} Waiting for it...")
+                    self._reconnect()
+                waited = True
+        return waited
+
+    def _show(self, colours: NDArray[Any], flags: int) -> None:
+        if len(self._picos) == 1:
+            return self._picos[0]._send(colours, flags)
+
+        def load(pico: Pico, first: int) -> None:
+            pico._send(colours[first : first + pico.pixels], flags | protocol.HOLD)
+            pico.wait()
+
+        firsts = [sum(pico.pixels for pico in self._picos[:number]) for number in range(len(self._picos))]
+        jobs = [self._writers.submit(load, *pair) for pair in zip(self._picos, firsts, strict=True)]
+        for error in [job.exception() for job in jobs]:
+            if error:
+                raise error
+        for pico in self._picos:
+            pico._connection.write(protocol.message(protocol.SHOW))
+
+    def _reconnect(self) -> None:
+        for pico in self._picos:
+            pico._connection.close(discard=True)
+        for number, lost in enumerate(self._picos):
+            while not self._closed and (found := _find_again(lost)) is None:
+                time.sleep(_RETRY_SECONDS)
+            if self._closed or found is None:
+                return
+            self._picos[number] = found
+            if found.pixels != lost.pixels:
+                raise PixelwireError(f"The Pico came back with {found.pixels} pixels, not {lost.pixels}. Start again.")
+        self._say("The Pico is back.")
+
+    def wait(self) -> None:
+        for pico in self._picos:
+            pico.wait()
+
+    def close(self) -> None:
+        self._closed = True
+        for pico in self._picos:
+            pico._connection.close(discard=True)
+        self._writers.shutdown(wait=False)
+
+
+def _find_again(lost: Pico) -> Pico | None:
+    """By its serial number, since its port may have a new name; else at its old port."""
+    for port, serial in ((None, lost.serial), (lost._connection.name, None)):
+        # A port that has just appeared may be ModemManager's for a moment, or not yet have its permissions.
+        with suppress(PicoGoneError, PortBusyError, PortDeniedError):
+            pico = Pico(port, serial=serial)
+            if pico.serial == lost.serial:
+                return pico
+            pico.close()
+    return None
