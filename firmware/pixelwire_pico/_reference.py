@@ -28,11 +28,13 @@ def pack(levels: bytearray, target: bytearray, form: "array[int]") -> None:
 
 
 def translate(source: bytearray, target: bytearray, form: "array[int]", table: bytearray) -> None:
-    """Look up each byte of 8-bit RGB in its place's 256 units."""
+    """Look up each byte of 8-bit RGB or RGBW in its place's 256 units."""
     size = 1 + form[f.WIDE]
-    for place in range(3):
+    for place in range(form[f.CHANNELS]):
         for pixel in range(form[f.COUNT]):
-            entry = (256 * place + source[form[f.FROM] + 3 * pixel + form[f.COLOURS + place]]) * size
+            entry = (
+                256 * place + source[form[f.FROM] + form[f.SOURCE_STRIDE] * pixel + form[f.COLOURS + place]]
+            ) * size
             at = form[f.TO] + place * size + pixel * form[f.STRIDE]
             memoryview(target)[at : at + size] = table[entry : entry + size]
 
@@ -42,3 +44,12 @@ def add_crc(data: bytearray, start: int, end: int, state: "array[int]") -> None:
     if not 0 <= start <= end <= len(data):
         raise IndexError("outside the buffer")
     state[0] = crc32(data[start:end], state[0])
+
+
+def add_awa_sums(data: bytearray, start: int, end: int, sums: "array[int]") -> None:
+    """Continue AWA's three sums, and the position in `sums[3]`. The caller reduces them."""
+    for at in range(start, end):
+        sums[0] += data[at]
+        sums[1] += sums[0]
+        sums[2] += data[at] ^ sums[3]
+        sums[3] = (sums[3] + 1) & 255

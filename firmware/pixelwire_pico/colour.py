@@ -67,15 +67,13 @@ def _dim(i: int, levels: ptr16, end: int, channels: int, gains: ptr32) -> object
 
 
 @micropython.viper
-def widen(at: int, source: ptr8, levels: ptr16, count: int, channels: int) -> object:
+def widen(at: int, source: ptr8, levels: ptr16, count: int) -> object:
     i = 0
     while i < count * 4:
         levels[i] = source[at] * 257
         levels[i + 1] = source[at + 1] * 257
         levels[i + 2] = source[at + 2] * 257
-        if channels == 4:
-            levels[i + 3] = source[at + 3] * 257
-        at += channels
+        at += 3
         i += 4
 
 
@@ -100,23 +98,32 @@ def ramp(levels: ptr16) -> object:
 @micropython.viper
 def extract_white(i: int, levels: ptr16, count: int, calibration: ptr8) -> object:
     """Move what red, green and blue share to the white LED. `calibration` is AWA's: limit, red, green, blue."""
+    red, green, blue = calibration[1] * 257 + 1, calibration[2] * 257 + 1, calibration[3] * 257 + 1  # 1..65536
     while i < count * 4:
-        white = 65535
-        for channel in range(3):
-            part = (levels[i + channel] * calibration[channel + 1]) // 255
-            if part < white:
-                white = part
-        for channel in range(3):
-            levels[i + channel] -= (white * calibration[channel + 1]) // 255
-        levels[i + 3] = (white * calibration[0]) // 255
+        white = uint(levels[i] * red) >> 16
+        part = uint(levels[i + 1] * green) >> 16
+        if part < white:
+            white = part
+        part = uint(levels[i + 2] * blue) >> 16
+        if part < white:
+            white = part
+        levels[i] -= int(white * red >> 16)
+        levels[i + 1] -= int(white * green >> 16)
+        levels[i + 2] -= int(white * blue >> 16)
+        levels[i + 3] = white * (calibration[0] * 257 + 1) >> 16
         i += 4
 
 
 @micropython.viper
-def fold_white(i: int, levels: ptr16, count: int) -> object:
-    """Add white to the colours, for a strip that has no white LED."""
-    while i < count * 4:
-        for channel in range(3):
-            level = levels[i + channel] + levels[i + 3]
-            levels[i + channel] = level if level < 65535 else 65535
-        i += 4
+def fold_white(at: int, data: ptr8, count: int) -> object:
+    """Move white into the colours of 8-bit RGBW, in place, for a strip that has no white LED."""
+    end = at + count * 4
+    while at < end:
+        white = data[at + 3]
+        if white:
+            room = 255 - white
+            data[at] = data[at] + white if data[at] < room else 255
+            data[at + 1] = data[at + 1] + white if data[at + 1] < room else 255
+            data[at + 2] = data[at + 2] + white if data[at + 2] < room else 255
+            data[at + 3] = 0
+        at += 4

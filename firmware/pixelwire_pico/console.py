@@ -19,6 +19,9 @@ class Console:
         self._output: Any = select.poll()
         self._output.register(sys.stdout, select.POLLOUT)
         self._byte = bytearray(1)
+        self._ready, self._read = self._input.ipoll, self._in.readinto  # bound once, since binding allocates
+        self.readable()  # a poll's first use allocates
+        self.writable()
 
     def readable(self) -> bool:
         for _ in self._input.ipoll(0):
@@ -32,7 +35,8 @@ class Console:
 
     @micropython.native
     def read_into(self, buffer: "memoryview | bytearray", most: int) -> int:
-        ready, read, byte, count = self._input.ipoll, self._in.readinto, self._byte, 0
+        ready, read, byte = self._ready, self._read, self._byte
+        count = 0
         while count < most:
             for _ in ready(0):
                 read(byte)

@@ -139,13 +139,13 @@ class Controller:
         self.display.close()
         self.player.close()
         self.settings = chosen
-        self.link.resize(1, True)  # frees the old memory
+        self.link.resize(1, 3)  # frees the old memory
         gc.collect()
-        pixels = sum(spec["pixels"] for spec in chosen["outputs"])
+        pixels = max(1, sum(spec["pixels"] for spec in chosen["outputs"]))
         try:
-            self.link.resize(max(1, pixels), gc.mem_free() > memory.needed(chosen) + 3 * pixels + memory.SPARE_BYTES)
+            self.link.resize(pixels, memory.for_frames(chosen, gc.mem_free()))
         except MemoryError:  # there is enough, but not in one piece
-            self.link.resize(pixels, False)
+            self.link.resize(pixels, 3)
         self.display.open(chosen)
         self.replay()
 

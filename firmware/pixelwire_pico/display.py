@@ -68,10 +68,12 @@ class Display:
         shared: Any = {}
         for output, spec in zip(self.outputs, settings["outputs"]):
             output.set_colour(spec, shared, self._smoothing is not None)
+            if self._smoothing is None:
+                output.warm_up(self._levels)
         self._idle_current = sum(output.encoder.idle_current for output in self.outputs)
         limit = settings.get("max_milliamps")
         self._allowance = NEVER if limit is None else max(0, int(10 * limit) - self._idle_current)
-        self._dimmed = None if limit is None else Table(1536)
+        self._dimmed = None if limit is None else Table(2048)
         self.current = None
 
     def close(self) -> None:

@@ -8,7 +8,7 @@ from array import array
 from . import kernels
 from .chips import Chip
 from .colour import WHOLE
-from .form import FLIP, SIZE, TOP, aim, tune
+from .form import FLIP, SIZE, SOURCE_STRIDE, TOP, aim, tune
 from .native import clear, const, micropython, ptr8, ptr16
 
 BACKUP_LEAD = const(3)  # bytes that a backup line sends ahead of the frame
@@ -79,9 +79,10 @@ class Encoder:
         tune(self._form, scale, rounding(scale), False)
         kernels.pack(levels, table, self._form)
 
-    def translate(self, buffer: bytearray, source: bytearray, at: int, table: bytearray) -> None:
-        """The fast path: the whole strip from 8-bit RGB, with one look-up a channel."""
+    def translate(self, buffer: bytearray, source: bytearray, at: int, width: int, table: bytearray) -> None:
+        """The fast path: the whole strip from 8-bit pixels of `width` bytes, with one look-up a channel."""
         aim(self._form, at, self.pixels, self._first, self._stride, self.unit)
+        self._form[SOURCE_STRIDE] = width
         kernels.translate(source, buffer, self._form, table)
 
     def current(self, buffer: bytearray) -> int:

@@ -21,8 +21,9 @@ SPACING = const(13)  # from a place to the next
 SCALE = const(14)  # 0..32768
 THRESHOLD = const(15)  # added before a code's fraction is cut off, in 65536ths of a code
 THRESHOLD_STEP = const(16)  # from a unit to the next
+SOURCE_STRIDE = const(17)  # of an 8-bit source
 
-SIZE = const(17)
+SIZE = const(18)
 
 _DITHER_STEP = const(7 * 4096)  # keeps neighbours out of step
 

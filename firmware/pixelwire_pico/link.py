@@ -34,14 +34,14 @@ class Link:
         return (self._damaged + self._parser.damaged) & _COUNTS
 
     @property
-    def roomy(self) -> bool:
-        return self._parser.roomy
+    def takes_wide_frames(self) -> bool:
+        return self._parser.memory > 3
 
-    def resize(self, pixels: int, roomy: bool) -> None:
+    def resize(self, pixels: int, memory: int) -> None:
         self.frame = self.last_frame = self.request = None
         self._damaged = self.damaged
         self._stale = self._reading
-        self._parser = Parser(pixels, roomy)
+        self._parser = Parser(pixels, memory)
 
     def poll(self) -> None:
         """Parse what has arrived, and start the next transfer. Does not allocate."""

@@ -9,12 +9,12 @@ if TYPE_CHECKING:
     from typing import Any
 
 FIRMWARE_BYTES = 78_000  # code, tables and working buffers; a test starts the largest installation that this admits
-SPARE_BYTES = 16_000  # for requests and patterns, and for the gaps between blocks
+_SPARE_BYTES = 16_000  # for requests and patterns, and for the gaps between blocks
 
 
 def reserve(settings: "dict[str, Any]") -> int:
     """What must stay free once the buffers are made, so that a stored show can still be opened."""
-    return SPARE_BYTES + 8000 + 3 * sum(spec["pixels"] for spec in settings["outputs"])
+    return _SPARE_BYTES + 8000 + 3 * sum(spec["pixels"] for spec in settings["outputs"])
 
 
 def needed(settings: "dict[str, Any]") -> int:
@@ -22,9 +22,16 @@ def needed(settings: "dict[str, Any]") -> int:
     a_pixel = 3  # the frame being received
     a_pixel += 16 if settings.get("blend") else 8 if settings.get("dither") else 0
     a_pixel += 3 * min(2, sum("show" in scene for scene in scenes_of(settings)))
-    total, tables = SPARE_BYTES, {}
+    total, tables = _SPARE_BYTES, {}
     for spec in settings["outputs"]:
         encoder = Encoder(chip_of(settings, spec), spec["pixels"])
         total += encoder.size + a_pixel * spec["pixels"]
-        tables[colouring_of(spec)] = 1536 + 700  # a table and a gamma curve
+        tables[colouring_of(spec)] = 512 * encoder.channels + 700  # a table and a gamma curve
     return total + sum(tables.values())
+
+
+def for_frames(settings: "dict[str, Any]", free: int) -> int:
+    """Bytes a pixel that the parser may have: 6 comes before a second wire buffer, and 12 after it."""
+    pixels = sum(spec["pixels"] for spec in settings["outputs"])
+    free -= needed(settings) + _SPARE_BYTES
+    return 12 if free > 24 * pixels else 6 if free > 3 * pixels else 3

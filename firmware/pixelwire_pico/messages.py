@@ -17,6 +17,8 @@ TPM2 = const(3)
 AWA_HELLO = const(0x15)
 AWA_STATISTICS = const(0x35)
 
+_AWA_RUN = const(2048)  # bytes; after more, the second sum would not be a small integer
+
 BEFORE = const(12)  # room for a header in front of a payload
 AFTER = const(76)  # room behind it for a trailer, and for the rest of a USB packet
 
@@ -60,24 +62,6 @@ def find_header(at: int, data: ptr8, end: int, tpm2_at: int, tpm2_size: int, tpm
 
 def header_size(first: int) -> int:
     return 6 if first == 0x41 else 12 if first == 0x50 else 4
-
-
-@micropython.viper
-def _awa_sums(at: int, data: ptr8, end: int, sums: ptr32) -> object:
-    first, second, third = sums[0], sums[1], sums[2]
-    position = sums[3]
-    while at < end:
-        stop = at + 2048 if at + 2048 < end else end  # the second sum would overflow in a longer run
-        shift = position - at
-        position = (position + stop - at) & 255
-        while at < stop:
-            first += data[at]
-            second += first
-            third += data[at] ^ ((at + shift) & 255)
-            at += 1
-        first, second, third = first % 255, second % 255, third % 255
-    sums[0], sums[1], sums[2] = first, second, third
-    sums[3] = position
 
 
 @micropython.viper
@@ -141,7 +125,12 @@ class Message(Source):
             kernels.add_crc(self.data, at, end, _CRC)
             _copy_word(self._sums, _CRC)
         elif self.family == AWA:
-            _awa_sums(at, self.data, end, self._sums)
+            sums = self._sums
+            while at < end:
+                stop = at + _AWA_RUN if at + _AWA_RUN < end else end
+                kernels.add_awa_sums(self.data, at, stop, sums)
+                sums[0], sums[1], sums[2] = sums[0] % 255, sums[1] % 255, sums[2] % 255
+                at = stop
 
     def verify(self) -> bool:
         """Call once."""

@@ -20,12 +20,12 @@ class Source:
     calibration = b"\xff\xff\xff\xff"
 
     def fill(self, levels: bytearray, output: "Output", first: int, count: int) -> None:
-        """Put `count` of the output's pixels, from its `first`, at the start of `levels`."""
+        """Put the RGB of `count` of the output's pixels, from its `first`, at the start of `levels`."""
         at = self.start + (output.offset + first) * self.width
         if self.width == 6:
             colour.spread(at // 2, self.data, levels, count)
         else:
-            colour.widen(at, self.data, levels, count, self.width)
+            colour.widen(at, self.data, levels, count)
 
 
 class Table:
@@ -40,7 +40,7 @@ class Table:
     def made_for(self, encoder: Encoder, grade: Grade, picture: bool, scale: int, levels: bytearray) -> bytearray:
         if grade is not self._grade or picture != self._picture or scale != self._scale:
             colour.ramp(levels)
-            grade.apply(levels, 256, 3, picture)
+            grade.apply(levels, 256, encoder.channels, picture)
             encoder.tabulate(self._units, levels, scale)
             self._grade, self._picture, self._scale = grade, picture, scale
         return self._units
@@ -65,31 +65,32 @@ class Output:
         key = colouring_of(spec)
         if key not in shared:
             grade = Grade(spec.get("gamma"), spec.get("brightness", 1), spec.get("white_balance", [1, 1, 1]))
-            shared[key] = grade, Table(1536 if wide else 768 * self.encoder.unit)
+            shared[key] = grade, Table(256 * self.encoder.channels * (2 if wide else self.encoder.unit))
         self._grade, self._table = shared[key]
 
-    def _prepare(self, source: Source, levels: bytearray, first: int, count: int) -> None:
-        """Leave in `levels` the light that each of this strip's LEDs should give."""
-        channels = self.encoder.channels
-        source.fill(levels, self, first, count)
-        if source.width == 4 and channels == 3:
-            colour.fold_white(0, levels, count)
-        self._grade.apply(levels, count, channels if source.width == 4 else 3, source.picture)
-        if source.width != 4 and channels == 4:
-            colour.extract_white(0, levels, count, source.calibration)
+    def warm_up(self, levels: bytearray) -> None:
+        """Make the table now, so that a stream's first frame is as prompt as the rest."""
+        self._table.made_for(self.encoder, self._grade, False, WHOLE, levels)
 
     def draw(
         self, source: Source, encoder: Encoder, buffer: bytearray, scale: int, levels: bytearray, dimmed: "Table | None"
     ) -> None:
         """Encode the whole strip, with `levels` as working space and `dimmed` for any scale but WHOLE."""
-        if source.width == 3 and encoder.channels == 3:
+        width = source.width
+        if encoder.channels <= width <= 4:
+            at = source.start + self.offset * width
+            if encoder.channels < width:
+                colour.fold_white(at, source.data, self.pixels)
             table = self._table if scale == WHOLE or dimmed is None else dimmed
             units = table.made_for(encoder, self._grade, source.picture, scale, levels)
-            encoder.translate(buffer, source.data, source.start + self.offset * 3, units)
+            encoder.translate(buffer, source.data, at, width, units)
             return
         first = 0
         while first < self.pixels:  # a range with a named step would allocate
             count = CHUNK if first + CHUNK < self.pixels else self.pixels - first
-            self._prepare(source, levels, first, count)
+            source.fill(levels, self, first, count)
+            self._grade.apply(levels, count, 3, source.picture)
+            if encoder.channels == 4:
+                colour.extract_white(0, levels, count, source.calibration)
             encoder.pack(buffer, first, levels, count, scale)
             first += count

@@ -1,8 +1,7 @@
 """Cuts a byte stream into messages, and says where the next USB transfer should land.
 
 Payloads are received where they will be used. The memory is an inbox for headers, a place for
-requests, and two places for frames; a 16-bit or RGBW frame takes both of those. Where memory is short
-there is one place, and such frames are refused.
+requests, and two places for frames, so that one can arrive while the other is drawn.
 """
 
 from . import protocol
@@ -22,16 +21,19 @@ _COUNTS = const(0x3FFFFFFF)
 
 
 class Parser:
-    def __init__(self, pixels: int, roomy: bool = True) -> None:
-        self.roomy = roomy
+    def __init__(self, pixels: int, memory: int = 6) -> None:
+        """`memory` is in bytes a pixel. At 6, a 16-bit or RGBW frame takes both places; at 3, there is one place
+        and such frames are refused; at 12, either place holds any frame."""
+        self.memory = memory
+        self._place_width = 6 if memory == 12 else 3
         self.pixels = pixels
-        place = BEFORE + (3 * pixels + 3) // 4 * 4 + AFTER
+        place = BEFORE + (self._place_width * pixels + 3) // 4 * 4 + AFTER
         frames = _INBOX + BEFORE + protocol.MOST_REQUEST_BYTES + AFTER
-        self._data = data = bytearray(frames + place * (1 + roomy))
+        self._data = data = bytearray(frames + place * memory // self._place_width)
         self._window = Window(data)
         self._request = Message(data, _INBOX + BEFORE)
         self._low = Message(data, frames + BEFORE)
-        self._high = Message(data, frames + place + BEFORE) if roomy else self._low
+        self._high = Message(data, frames + place + BEFORE) if memory > 3 else self._low
         self._message = self._low
         self._state = _HUNT
         self._at = self._end = 0  # bytes received and not yet parsed
@@ -133,7 +135,7 @@ class Parser:
         return True
 
     def _begin(self, family: int, kind: int, width: int, length: int, trailer: int) -> bool:
-        if width > 3 and not self.roomy:
+        if width > self.memory:
             return self._refuse()
         message = self._place_for(width)
         if message is None:
@@ -160,14 +162,14 @@ class Parser:
         low, high = self._low, self._high
         if not width:
             return self._request
-        if low.busy and low.width > 3:
+        if low.busy and low.width > self._place_width:
             return None
-        if width > 3:
+        if width > self._place_width:
             if low.busy or high.busy:
                 return None
             high.whole = False
             return low
-        if low.width > 3:
+        if low.width > self._place_width:
             return low
         # Spare the frame on show if that is possible, so that it can be drawn again with new settings.
         place = high if low.busy or (low.whole and not high.busy) else low

@@ -78,6 +78,7 @@ class Player(Source):
 
     def _step(self, fade: bool) -> None:
         """Go to the next entry that works. If none does, stay dark."""
+        self.advance()  # the time so far belongs to the old scene
         self._fading.close()
         self._fading, self._scene = self._scene, self._black
         for _ in self._playlist:

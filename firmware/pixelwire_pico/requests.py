@@ -99,7 +99,7 @@ def _info(controller: "Controller") -> "dict[str, Any]":
         "uptime_s": controller.uptime_s,
         "free_heap": gc.mem_free(),
         "pixels": sum(output.pixels for output in display.outputs),
-        "wide_frames": controller.link.roomy,
+        "wide_frames": controller.link.takes_wide_frames,
         "frame_us": display.wire.frame_us,
         "playing": player.playing(),
         "skipped": player.skipped,

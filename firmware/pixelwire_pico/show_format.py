@@ -54,7 +54,7 @@ class Reader:
         self._first_record = HEADER_SIZE + len(rest)
         self._frame = 0
         self._record = bytearray(RECORD_SIZE + MOST_RUN_BYTES + 4)
-        self._window = Window(self._record)
+        self._at, self._read = Window(self._record).at, file.readinto  # bound once, since binding allocates
 
     def next_frame(self, frame: bytearray) -> int:
         """Change `frame` into the next one, going round at the end, and return its microseconds. Does not allocate."""
@@ -62,7 +62,7 @@ class Reader:
             self._file.seek(self._first_record)
             self._frame = 0
         self._frame += 1
-        record, at, read = self._record, self._window.at, self._file.readinto
+        record, at, read = self._record, self._at, self._read
         while True:
             whole = read(at(0, RECORD_SIZE)) == RECORD_SIZE
             size = record[0] | record[1] << 8

@@ -1,4 +1,4 @@
-"""The loops that viper makes too slow for 400 dithered refreshes a second, in ARMv6-M assembly.
+"""The loops that viper makes too slow for dithering, or for keeping up with USB, in ARMv6-M assembly.
 
 _reference.py says what each does. Offsets into a form are four times the numbers in form.py.
 """
@@ -96,12 +96,13 @@ def translate(r0, r1, r2, r3):  # source, target, form, table
     ldr(r5, [r2, 48])  # STRIDE
     mov(r7, 0)  # four times the place
     label(PLACE)
-    push({r0, r1})
+    push({r0, r1, r7})
     add(r4, r2, r7)
     ldr(r4, [r4, 20])  # COLOURS
     add(r0, r0, r4)
     ldr(r4, [r2, 40])  # COUNT
-    mov(r6, 3)
+    ldr(r7, [r2, 68])  # SOURCE_STRIDE
+    mov(r6, r7)
     mul(r6, r4)
     add(r6, r6, r0)  # the end
     ldr(r4, [r2, 12])  # WIDE
@@ -112,7 +113,7 @@ def translate(r0, r1, r2, r3):  # source, target, form, table
     add(r4, r4, r3)
     ldrb(r4, [r4, 0])
     strb(r4, [r1, 0])
-    add(r0, 3)
+    add(r0, r0, r7)
     add(r1, r1, r5)
     cmp(r0, r6)
     bcc(NARROW)
@@ -124,18 +125,20 @@ def translate(r0, r1, r2, r3):  # source, target, form, table
     add(r4, r4, r3)
     ldrh(r4, [r4, 0])
     strh(r4, [r1, 0])
-    add(r0, 3)
+    add(r0, r0, r7)
     add(r1, r1, r5)
     cmp(r0, r6)
     bcc(WIDE)
     mov(r4, 2)
     label(NEXT)
-    pop({r0, r1})
+    pop({r0, r1, r7})
     add(r1, r1, r4)
     lsl(r4, r4, 8)
     add(r3, r3, r4)
     add(r7, 4)
-    cmp(r7, 12)
+    ldr(r4, [r2, 16])  # CHANNELS
+    lsl(r4, r4, 2)
+    cmp(r7, r4)
     bcc(PLACE)
 
 
@@ -162,6 +165,36 @@ def add_crc(r0, r1, r2, r3):  # data, start, end, state; binascii's takes twice 
     mvn(r1, r1)
     str(r1, [r3, 0])
     mov(r0, 0)
+
+
+@micropython.asm_thumb
+def add_awa_sums(r0, r1, r2, r3):  # data, start, end, sums
+    push({r3})
+    add(r2, r2, r0)
+    add(r0, r0, r1)
+    ldr(r4, [r3, 0])
+    ldr(r5, [r3, 4])
+    ldr(r6, [r3, 8])
+    ldr(r7, [r3, 12])
+    mov(r3, 255)
+    b(TEST)
+    label(BYTE)
+    ldrb(r1, [r0, 0])
+    add(r4, r4, r1)
+    add(r5, r5, r4)
+    eor(r1, r7)
+    add(r6, r6, r1)
+    add(r7, 1)
+    and_(r7, r3)
+    add(r0, 1)
+    label(TEST)
+    cmp(r0, r2)
+    bcc(BYTE)
+    pop({r3})
+    str(r4, [r3, 0])
+    str(r5, [r3, 4])
+    str(r6, [r3, 8])
+    str(r7, [r3, 12])
 
 
 @micropython.asm_thumb

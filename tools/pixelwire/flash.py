@@ -24,7 +24,6 @@ from .serial_port import PATIENCE, PortBusyError, PortDeniedError, open_port
 from .uf2 import OLDEST_MICROPYTHON
 
 _PART = "pixelwire-flash.part"
-_CHUNK = 1536
 _RAW_PROMPT = b"raw REPL; CTRL-B to exit\r\n"
 _RESTART_SECONDS = 90
 
@@ -54,6 +53,19 @@ def files_in(folder):
         path = folder + '/' + entry[0]
         found += files_in(path) if entry[1] == 0x4000 else [path]
     return found
+def receive(path, size, name):
+    try:
+        with open(path, 'wb') as file:
+            while size:
+                text = sys.stdin.buffer.read(min(size, 2048))
+                size -= len(text)
+                file.write(binascii.a2b_base64(text))
+    except OSError:
+        for _ in range(size):
+            sys.stdin.buffer.read(1)
+        raise
+    if path != name:
+        os.rename(path, name)
 def make(folder):
     try:
         os.mkdir(folder)
@@ -140,16 +152,16 @@ def _set_main_aside(pico: _Transport, say: Callable[[str], None]) -> None:
         say(f"The Pico had a main.py of its own. It is kept there as {backup}.")
 
 
-def _copy(pico: _Transport, name: str, content: bytes, advance: Callable[[int], None]) -> None:
-    code = f"file = open({_PART!r}, 'wb')\n"
-    for at in range(0, len(content), _CHUNK):
-        chunk = content[at : at + _CHUNK]
-        code += f"file.write(binascii.a2b_base64({base64.b64encode(chunk)!r}))\n"
-        if at + _CHUNK >= len(content):
-            code += f"file.close()\nos.rename({_PART!r}, {name!r})"
-        pico.exec(code)
-        code = ""
-        advance(len(chunk))
+def _copy(pico: _Transport, name: str, content: bytes) -> None:
+    """The content follows the command as base64, which is quicker than a literal and holds no Ctrl-C."""
+    text = base64.b64encode(content)
+    # These two must never be seen half written. For the rest, main.py is out of the way.
+    target = _PART if name in (build.MAIN, settings.PATH) else name
+    pico.exec_raw_no_follow(f"receive({target!r}, {len(text)}, {name!r})")
+    pico.serial.write(text)
+    _, error = pico.follow(PATIENCE)
+    if error:
+        raise TransportExecError(b"", error.decode(errors="replace"))
 
 
 def install(config: Config, port: str, say: Callable[[str], None], progress: Callable[[int, int], None]) -> str:
@@ -173,14 +185,10 @@ def install(config: Config, port: str, say: Callable[[str], None], progress: Cal
         for name in stale:
             pico.exec(f"os.remove({name!r})")
         done, total = 0, sum(len(built[name]) for name in changed)
-
-        def advance(count: int) -> None:
-            nonlocal done
-            done += count
-            progress(done, total)
-
         for name in changed:
-            _copy(pico, name, built[name], advance)
+            _copy(pico, name, built[name])
+            done += len(built[name])
+            progress(done, total)
         pico.exec("import machine, time")
         number: bytes = pico.eval("machine.unique_id()")
         pico.exec_raw_no_follow("time.sleep_ms(20); machine.reset()")

@@ -26,9 +26,13 @@ class Probe:
     def __init__(self, pico: Pico, board: str, output: dict[str, Any], ask: Ask) -> None:
         self._pico, self._board, self._ask = pico, board, ask
         self.output = dict(output)
+        self._driven: dict[str, Any] = {}
 
     def _drive(self, **changes: Any) -> None:
         self.output |= changes
+        if self.output == self._driven:
+            return
+        self._driven = dict(self.output)
         table = {"board": self._board, "gamma": 1, "output": [self.output], "standalone": {"pattern": "off"}}
         settings = config.from_table(table).settings
         settings["max_milliamps"] = limits.idle_milliamps(settings) + LED_MILLIAMPS
@@ -98,11 +102,10 @@ class Probe:
                 self._drive(chip="lpd1886-msb")
 
     def _find_order(self) -> None:
-        letters = "rgbw"[: len(CHIPS[self.output["chip"]].order)]
-        self._drive(order=letters)
-        order = ""
-        for place in range(len(letters) - 1):
-            self._light(slice(1), (_FULL * (place == 0), _FULL * (place == 1), _FULL * (place == 2)))
+        """Light the wire's places one by one. White, if there is one, is last in the chip's usual order."""
+        letters, order = CHIPS[self.output["chip"]].order, ""
+        for sent in letters[:-1]:
+            self._light(slice(1), (_FULL * (sent == "r"), _FULL * (sent == "g"), _FULL * (sent == "b")))
             choices = [name for name, letter in _COLOURS.items() if letter in letters and letter not in order]
             order += _COLOURS[self._ask("What colour is the first LED?", choices)]
         self.output["order"] = order + next(letter for letter in letters if letter not in order)

@@ -73,6 +73,8 @@ class Judge:
 
     def bursts(self, edges: list[float], now: float) -> list[tuple[Times, Times]]:
         """Take the rises and falls of each run of pulses that a long enough low has ended."""
+        if len(edges) < 2:
+            return []
         quiet = 1000 * (self.chip.latch_us or self.chip.reset_us)
         whole = len(edges) // 2 * 2
         times = np.array(edges[:whole])

@@ -129,7 +129,7 @@ def encode(clip: Clip, room: int, progress: Callable[[float], None] = lambda _se
 
 def _too_large(room: int, total_us: int) -> PixelwireError:
     return PixelwireError(
-        f"The show does not fit: the Pico's {room // 1024} kB of free flash hold about its first {total_us / 1e6:.1f} s. "
+        f"The show does not fit: the Pico's {room // 1024} free kB hold about its first {total_us / 1e6:.1f} s. "
         "Nothing was changed. Shorten it, or make room with `pixelwire remove NAME`."
     )
 

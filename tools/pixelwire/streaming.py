@@ -26,7 +26,7 @@ def play(
     progress: Callable[[int], None] = lambda _frames: None,
     clock: Clock = time,
 ) -> int:
-    """Each frame is due at the sum of the lengths before it, so lateness never adds up. Returns how many were skipped."""
+    """Each frame is due at the sum of the lengths before it, so lateness never adds up. Returns the skips."""
     if loop and not clip.repeatable:
         raise PixelwireError("Standard input cannot be looped. Let ffmpeg do it, with -stream_loop -1.")
     still = clip.count == 1

@@ -71,7 +71,7 @@ def mount(content: bytes) -> littlefs.LittleFS:
     """Mount a copy of a file system's bytes, with MicroPython's geometry."""
     context = littlefs.UserContext(buffer=bytearray(content))
     geometry = {"block_size": SECTOR, "block_count": len(content) // SECTOR, "prog_size": _PAGE, "read_size": 32}
-    return littlefs.LittleFS(context, **geometry, disk_version=0x00020000)
+    return littlefs.LittleFS(context, **geometry)
 
 
 def with_files(image: Image, board: Board, built: dict[str, bytes]) -> Image:

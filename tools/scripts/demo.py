@@ -77,9 +77,8 @@ def main() -> None:
         raise SystemExit("\n".join(faults))
     pulses = sum(strip.judge.pulse_count for strip in pico.strips)
     tell(f"\nAll {pulses:,} pulses are inside the datasheets' windows.")
-    tell(
-        f"{_FOLDER / 'demo.gif'} holds {len(clock.recorder)} frames decoded from the pins. This took {time.monotonic() - began:.0f} s."
-    )
+    tell(f"{_FOLDER / 'demo.gif'} holds {len(clock.recorder)} frames decoded from the pins.")
+    tell(f"This took {time.monotonic() - began:.0f} s.")
 
 
 if __name__ == "__main__":

@@ -30,7 +30,8 @@ def _print_info(found: dict[str, Any]) -> None:
         tell(f"Safe mode, fault {found['fault']}. {_FAULTS.get(found['fault'], '')}")
     rows = [
         (number, spec["chip"], spec["pin"], spec.get("clock_pin"), spec["pixels"], spec.get("order"),
-         spec.get("gamma", "auto"), spec.get("brightness", 1), ",".join(f"{gain:g}" for gain in spec.get("white_balance", ())))
+         spec.get("gamma", "auto"), spec.get("brightness", 1),
+         ",".join(f"{gain:g}" for gain in spec.get("white_balance", ())))
         for number, spec in enumerate(settings["outputs"], 1)
     ]  # fmt: skip
     print_table(("Output", "Chip", "Pin", "Clock", "Pixels", "Order", "Gamma", "Brightness", "Balance"), rows)

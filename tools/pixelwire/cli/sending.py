@@ -82,7 +82,8 @@ def _report(listener: Listener, relay: Relay) -> None:
                 relay.check()
             status = (
                 f"{', '.join(listener.sources()) or 'no source'} | in {(relay.received - received) / seconds:.1f} fps"
-                f" | out {(relay.sent - sent) / seconds:.1f} fps | dropped {relay.dropped} | malformed {listener.malformed}"
+                f" | out {(relay.sent - sent) / seconds:.1f} fps"
+                f" | dropped {relay.dropped} | malformed {listener.malformed}"
             )
             if out.is_terminal:
                 line.update(Text(status), refresh=True)
@@ -122,6 +123,4 @@ def bridge(
             served = ", ".join(f"{name} {port}" for name, port in listener.ports.items())
             tell(f"Listening on {listen} ({served}) for {wall.layout.pixels} pixels. Ctrl-C stops.")
             _report(listener, relay)
-        tell(
-            f"{relay.received} frames in, {relay.sent} out, {relay.dropped} dropped; {listener.malformed} malformed packets."
-        )
+        tell(f"{relay.received} frames in, {relay.sent} out, {relay.dropped} dropped; {listener.malformed} malformed.")

@@ -1,7 +1,7 @@
 """Video, through PyAV: an optional extra."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -50,25 +50,36 @@ def _colours(frame: Any, layout: Layout) -> Colours:
     return fit(np.rot90(picture, turns), layout)
 
 
+def _check_whole(path: Path, container: Any, stream: Any) -> None:
+    """The first frame must decode, and the last packets must reach the length that the header states."""
+    if next(container.decode(stream), None) is None:
+        raise PixelwireError(f"{path} is cut short: it has no frames. Copy or export it again.")
+    if not container.duration or container.duration < _CUT_SECONDS * 1e6:
+        return
+    start, length = (container.start_time or 0) / 1e6, container.duration / 1e6
+    with suppress(OSError, ValueError):  # if it cannot seek, it is read from here
+        container.seek(int(1e6 * (start + length)))
+    packets = (packet for packet in container.demux() if packet.pts is not None and not packet.is_corrupt)
+    end = max((float((packet.pts + (packet.duration or 0)) * packet.time_base) for packet in packets), default=0)
+    if end < start + length - _CUT_SECONDS:
+        raise PixelwireError(f"{path} is cut short: it should last {length:.1f} s. Copy or export it again.")
+
+
 def open_video(path: Path, layout: Layout) -> Clip:
-    with _opened(path) as (_, stream):
+    with _opened(path) as (container, stream):
+        _check_whole(path, container, stream)
         count = stream.frames or None
 
     def frames() -> Frames:
         with _opened(path) as (container, stream):
             usual = 1 / float(stream.guessed_rate or _USUAL_FPS)
-            waiting, time, played = None, 0.0, 0.0  # a frame's length is known once the next has come
+            waiting, time = None, 0.0  # a frame's length is known once the next has come
             for frame in container.decode(stream):
                 now = time + usual if frame.time is None else frame.time
                 if waiting is not None:
-                    seconds = now - time if 0 < now - time < 3600 else usual
-                    played += seconds
-                    yield waiting, seconds
+                    yield waiting, now - time if 0 < now - time < 3600 else usual
                 waiting, time = _colours(frame, layout), now
             if waiting is not None:
                 yield waiting, usual
-            stated = float(stream.duration * stream.time_base) if stream.duration else 0
-            if waiting is None or played + usual < min(stated - _CUT_SECONDS, 0.9 * stated):
-                raise PixelwireError(f"{path} is cut short: it ends after {played:.1f} s. Copy or export it again.")
 
-    return Clip(frames, picture=True, count=count if count != 1 else None)
+    return Clip(frames, picture=True, count=count)

@@ -1,6 +1,7 @@
 """The emulated RP2040 (rp2040py), run so that every edge of PIO falls on its own clock cycle."""
 
 from collections.abc import Callable
+from types import SimpleNamespace
 from typing import Any
 
 from rp2040py.device.bootrom import BOOTROM_B1
@@ -61,7 +62,6 @@ class _TimedPio:
         self._cycle = cycle
         due = block.next_due_fp
         block.write_uint32_atomic(offset, value, kind)
-        block.stopped = True  # keeps rp2040py's loop from stepping it too
         block.check_changed_pins()
         if block.next_due_fp != due:
             self._step()
@@ -87,11 +87,22 @@ class Machine:
         chip.flash[: len(flash)] = flash
         chip.on_break = lambda _code: chip.logger.error("CPU", f"MicroPython panicked at {chip.core.pc:#x}")
         chip.watchdog.on_watchdog_trigger = self._want_reset
-        for address, block in zip(_PIO_ADDRESSES, chip.pio, strict=True):
-            chip.peripherals[address] = _TimedPio(block, self.clock)
+        self._take_over_pio()
         self._give_flash_a_serial(serial)
         self._count_no_cycles_for_division()
         chip.leave_reset()
+
+    def _take_over_pio(self) -> None:
+        """Hide the PIO blocks from rp2040py's loop, which would step them too, but not from the pins."""
+        chip = self.rp2040
+        self.pio_blocks, chip.pio = chip.pio, ()
+        for address, block in zip(_PIO_ADDRESSES, self.pio_blocks, strict=True):
+            chip.peripherals[address] = _TimedPio(block, self.clock)
+        seen = SimpleNamespace(
+            pio=self.pio_blocks, sio=chip.sio, pwm=chip.pwm, update_io_interrupt=chip.update_io_interrupt
+        )
+        for pin in chip.gpio:
+            pin.rp2040 = seen
 
     def _give_flash_a_serial(self, serial: bytes) -> None:
         ssi = self.rp2040.ssi
@@ -150,7 +161,9 @@ class Machine:
         """Restart the chip, keeping its flash. Unless the watchdog did it, this is a power cut."""
         chip = self.rp2040
         self._earlier_cycles += chip.core.cycles
+        chip.pio = self.pio_blocks
         chip.enter_reset(from_watchdog=by_watchdog)
+        chip.pio = ()
         chip.watchdog.write_uint32(0, 0)
         if not by_watchdog:
             chip.watchdog.reset()

@@ -41,6 +41,8 @@ class VirtualPico:
         """Wire up the strips that `config` describes, in place of any others."""
         self.config = config
         self.strips, self.backups = [], []
+        for edges in self._edges.values():
+            del edges[: len(edges) // 2 * 2]
         for chip, spec in config.outputs():
             wiring = chip, spec["pixels"], spec.get("order", ""), spec.get("invert", False)
             self.strips.append(self._wired(model_of(*wiring), spec["pin"], spec.get("clock_pin")))

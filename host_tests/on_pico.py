@@ -1,0 +1,85 @@
+"""Runs both under CPython and on the virtual Pico, whose viper and assembly check no bounds.
+
+Each function returns a digest of everything that it computed. Under CPython a stray index raises, so equal digests
+mean that the Pico stayed inside its buffers too.
+"""
+
+import io
+from array import array
+from binascii import crc32
+
+from feeding import feed
+from pixelwire_pico import colour, form, kernels, messages, scene
+from pixelwire_pico.parser import Parser
+from pixelwire_pico.show_format import Reader
+
+try:
+    from micropython import heap_lock, heap_unlock
+except ImportError:
+    heap_lock = heap_unlock = int
+
+
+def run_kernels(data):
+    digest = 0
+    for top, factor, flip, wide in ((127, 1, 0x80, 0), (255, 1, 0, 0), (4095, 0x1001, 0, 1), (65535, 1, 0, 1)):
+        for scale, threshold, dither in ((32768, 0x8000, False), (12345, 0, False), (32768, 0xF800, True)):
+            words = array("I", [top, factor, flip, wide, 4, 2, 0, 3, 1] + [0] * 8 + [4])
+            target = bytearray(140)
+            form.aim(words, 16, 12, 4, 5 << wide, 1 + wide)
+            form.tune(words, scale, threshold, dither)
+            kernels.pack(data, target, words)
+            digest = crc32(target, digest)
+        kernels.translate(data, target, words, data + data)
+        digest = crc32(target, digest)
+    for share in (0, 1, 20_000, 32768):
+        levels = bytearray(data[:200])
+        kernels.mix(levels, bytearray(data[8:208]), 24, share)
+        colour.Grade(2.2, 0.9, [1, 0.5, 1]).apply(levels, 24, 3, False)
+        colour.extract_white(0, levels, 24, b"\xff\xa0\xb0\xc0")
+        digest = crc32(levels, digest)
+    state = array("I", messages._CRC)
+    state[0] = 0
+    kernels.add_crc(data, 3, 1000, state)
+    sums = array("I", [1, 2, 3, 250])
+    kernels.add_awa_sums(data, 3, 1000, sums)
+    colour.fold_white(4, levels, 20)
+    return crc32(levels, digest), state[0], list(sums)
+
+
+class _Strip:
+    pixels = 3000
+
+
+def run_patterns(names):
+    digests = []
+    for name in names:
+        pattern, levels = scene.Pattern(name, {}), bytearray(8 * 20)
+        for ms in (0, 2**24 - 7):
+            pattern._ms = ms
+            heap_lock()  # on the Pico, a pattern that allocated would now fail
+            pattern.advance(3000)
+            pattern.fill(levels, _Strip, 1 if ms else 2980, 16)
+            heap_unlock()
+            digests.append(crc32(levels))
+    return digests
+
+
+def run_parser(cases):
+    digests = []
+    for pixels, writes in cases:
+        parser = Parser(pixels)
+        found = feed(parser, writes, (3,))
+        digests.append((len(found), crc32(parser._data)))
+    return digests
+
+
+def run_shows(files):
+    digests = []
+    for content in files:
+        guarded = bytearray(30)
+        try:
+            Reader(io.BytesIO(content)).next_frame(memoryview(guarded)[9:18])
+        except ValueError:
+            guarded[9] ^= 1
+        digests.append(bytes(guarded))
+    return digests

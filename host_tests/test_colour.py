@@ -1,0 +1,94 @@
+"""Colour and the power limit, read off the pins."""
+
+import numpy as np
+import pytest
+
+from datasheets import MILLIAMPS
+from pixelwire import live
+from rig import noise, ours, output
+
+
+def milliamps(chip, strip, levels):
+    currents, idle = MILLIAMPS[chip]
+    return (levels / strip.top * currents).sum() + idle * len(levels)
+
+
+def test_streams_pass_untouched_and_pictures_are_corrected(rig):
+    rig.use(output(pixels=1), output(pixels=1, pin=4, gamma=1))
+    rig.pico.show(np.full((2, 3), 128, np.uint8))
+    rig.settle()
+    assert rig.shown() == bytes([128] * 6)
+    rig.pico.show(np.full((2, 3), 128, np.uint8), picture=True)
+    rig.settle()
+    assert rig.shown() == bytes([56] * 3 + [128] * 3)
+
+
+def test_a_change_redraws_the_held_frame_and_writes_no_flash(rig):
+    rig.use(output(pixels=1), output(pixels=1, pin=4)).send(ours(bytes([200] * 6)))
+    writes = rig.journal()
+    live.change(
+        rig.pico, lambda settings: settings["outputs"][1].update(brightness=0.5, white_balance=[1, 0.5, 0]), False
+    )
+    assert rig.shown() == bytes([200, 200, 200, 100, 50, 0])
+    assert writes == []
+
+
+@pytest.mark.parametrize("smooth", [False, True])
+def test_no_frame_exceeds_the_limit(rig, smooth):
+    chips = list(MILLIAMPS)
+    rig.use(
+        *(output(chip, 10, 2 * number) for number, chip in enumerate(chips)),
+        max_milliamps=400,
+        dither=smooth,
+        blend=smooth,
+    )
+    for payload in (b"\xff" * 90, noise(30), b"\x01" * 90, b"\x45" * 90):
+        rig.send(ours(payload))
+    rig.send(ours(b"\xff" * 180, b"G"))
+    rig.run(0.02)
+    info = rig.pico.info()
+    rig.quieten()
+    frames = zip(*(list(strip.frames)[::-1] for strip in rig.strips), strict=False)
+    draws = [
+        sum(milliamps(*each, frame.levels) for *each, frame in zip(chips, rig.strips, together, strict=True))
+        for together in frames
+    ]
+    assert 380 < max(draws) <= 400
+    assert info["limiting"] and 380 < info["milliamps"] <= 400
+
+
+def test_a_frame_within_the_limit_is_untouched(rig):
+    rig.use(output(pixels=4), max_milliamps=100).send(ours(b"\xff" * 12), ours(b"\xa0" * 12))
+    assert rig.shown() == b"\xa0" * 12
+    assert not rig.pico.info()["limiting"]
+
+
+def test_dithering_gives_the_lpd8806_over_1024_levels(rig):
+    """The lowest four steps of the 127: as many more across the range make about 2000."""
+    fade = np.linspace(0, 4 * 65535 / 127, 96).round().astype(np.uint16).reshape(-1, 3)
+    counts = []
+    for dither in (False, True):
+        rig.use(output("lpd8806", 32), dither=dither)
+        rig.pico.show(fade)
+        rig.pico.wait()
+        first = rig.strips[0].frame_count
+        rig.virtual.run_until(lambda: not dither or rig.strips[0].frame_count > first + 17)  # noqa: B023
+        rig.settle()
+        mean = np.mean([frame.levels for frame in list(rig.strips[0].frames)[-16 if dither else -1 :]], axis=0)
+        counts.append(len(np.unique(mean)))
+    assert counts[0] == 5 and counts[1] >= 8 * counts[0] and (counts[1] - 1) / 4 * 127 >= 1024
+    assert np.abs(mean - fade / 65535 * 127).max() <= 1 / 32 + 1e-3
+
+
+def test_blending_reaches_each_frame_as_the_next_is_due(rig):
+    rig.use(output(pixels=2), blend=True).send(ours(bytes(6)))
+    gap = -rig.virtual.frame_port.sent_at
+    rig.run(0.04)
+    strip, sent_at = rig.strips[0], rig.virtual.machine.now
+    rig.send(ours(b"\xc8" * 6))
+    rig.run(0.06)
+    times, levels = zip(
+        *((frame.start, frame.levels[0, 0]) for frame in strip.frames if frame.start > sent_at), strict=True
+    )
+    assert len(set(levels)) > 20 and list(levels) == sorted(levels) and levels[-1] == 200
+    assert np.interp(100, levels, times) - sent_at == pytest.approx((gap + sent_at) / 2, abs=3e6)

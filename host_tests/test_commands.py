@@ -1,0 +1,172 @@
+"""The command line and the Python API, through real serial ports to the virtual Pico's pins."""
+
+import json
+import re
+import signal
+import subprocess
+import sys
+import threading
+import time
+from contextlib import ExitStack, closing, contextmanager
+
+import numpy as np
+import pytest
+import sacn
+import serial
+from ledfx_senders import DDPSender, OPCSender
+from ledfx_senders.encoders import encode_adalight
+from PIL import Image
+from sacn.sending.sender_socket_udp import SenderSocketUDP
+from stupidArtnet import StupidArtnet
+
+import pixelwire
+from pixelwire import PixelwireError, discovery
+from pixelwire.virtual.server import serving
+from pixelwire.wall import Wall
+from rig import Rig, files_on, noise, ours, output, setup_of
+
+
+def eventually(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def colours(pixels, seed=0):
+    return np.frombuffer(noise(pixels, seed), np.uint8).reshape(-1, 3)
+
+
+@contextmanager
+def command(*arguments):
+    """A command in a process of its own, which must end cleanly when it is told to."""
+    words = [sys.executable, "-m", "pixelwire", *map(str, arguments)]
+    with subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
+        try:
+            yield process
+            process.send_signal(signal.SIGINT)
+            assert process.wait(30) == 0 and "Traceback" not in process.stderr.read()
+        finally:
+            process.kill()
+
+
+@pytest.mark.parametrize("sockets", [False, True], ids=["terminal", "socket"])
+def test_the_python_api(rig, sockets):
+    rig.use(output("ucs8903", 3))
+    wide = np.arange(9, dtype=np.uint16).reshape(3, 3) * 7001
+    with serving(rig.virtual, sockets), pixelwire.Pico() as pico:
+        assert (pico.pixels, pico.shape, pico.serial) == (3, (1, 3), rig.virtual.serial)
+        with pytest.raises(PixelwireError, match="uint8 or uint16"):
+            pico.show(wide / 2)
+        pico.show(wide)
+    rig.settle()
+    assert (rig.strips[0].levels == wide).all()
+
+
+def test_stream_set_play_upload_and_info(rig, cli, tmp_path):
+    rig.use(output(pixels=4), gamma=1)
+    Image.fromarray(colours(4).reshape(1, 4, 3) & 0xFE).save(tmp_path / "My [still].png")
+    picture = (colours(4) & 0xFE).tobytes()
+    with serving(rig.virtual) as server:
+        cli("stream", tmp_path / "My [still].png")
+        eventually(lambda: rig.shown() == picture)
+        cli("set --brightness 0.5 --port", server.frames)
+        eventually(lambda: rig.shown() == bytes(level // 2 for level in picture))
+        cli("play SOLID --colour 0000c8 --save --serial", rig.virtual.serial[:6])
+        eventually(lambda: rig.shown() == b"\0\0\x64" * 4)
+        saved = json.loads(files_on(rig.flash)["pixelwire.json"])
+        assert saved["standalone"]["playlist"] == [{"pattern": "solid", "colors": [200]}]
+        assert "brightness" not in saved["outputs"][0]
+        assert "play my-still" in cli("upload", tmp_path / "My [still].png")
+        cli("play my-still")
+        assert "Playing: my-still" in cli("info")
+        assert [show["name"] for show in json.loads(cli("shows --json"))["shows"]] == ["my-still"]
+        cli("remove my-still")
+        with pytest.raises(PixelwireError, match="Did you mean 'comet'"):
+            cli("play comit")
+        measured = json.loads(cli("bench --seconds 0.1 --json"))
+        assert measured["received"] == measured["sent"] == measured["shown"] + measured["dropped"] > 0
+    rig.pico._refresh()
+    rig.pico._connection.ask("save", settings=setup_of().settings)
+
+
+def test_two_programs_cannot_share_a_port(rig):
+    rig.use(output())
+    with serving(rig.virtual) as server, pixelwire.Pico(), pytest.raises(PixelwireError, match="is busy"):
+        pixelwire.Pico(server.frames)
+
+
+def test_stream_waits_for_a_pico_that_vanishes_and_finds_it_under_a_new_name(rig, tmp_path):
+    rig.use(output(pixels=1), gamma=1)
+    red, blue = (Image.new("RGB", (1, 1), name) for name in ("red", "blue"))
+    red.save(tmp_path / "blink.gif", save_all=True, append_images=[blue], duration=200)
+    with ExitStack() as first_plugging:
+        old = first_plugging.enter_context(serving(rig.virtual))
+        with command("stream", tmp_path / "blink.gif", "--loop"):
+            eventually(lambda: rig.shown() == b"\0\0\xff")
+            first_plugging.close()
+            rig.send(ours(bytes(3)))
+            with serving(rig.virtual) as new:
+                assert new.frames != old.frames
+                eventually(lambda: rig.shown() == b"\xff\0\0")
+
+
+def test_senders_that_we_did_not_write(rig):
+    rig.use(output(pixels=200))
+    served = [word for name in ("ddp", "sacn", "artnet", "opc") for word in ("--only", f"{name}:0")]
+    with serving(rig.virtual) as server:
+        with serial.serial_for_url(server.frames) as port:
+            port.write(encode_adalight(colours(200, 9), "RGB"))
+            eventually(lambda: rig.shown() == noise(200, 9))
+        with command("bridge", *served) as bridge:
+            ports = {name: int(port) for name, port in re.findall(r"(\w+) (\d+)[,)]", bridge.stdout.readline())}
+            for seed, sender in enumerate(
+                (
+                    DDPSender(600, destination="127.0.0.1", port=ports["ddp"]),
+                    OPCSender(200, destination="127.0.0.1", port=ports["opc"]),
+                )
+            ):
+                sender.send(colours(200, seed))
+                eventually(lambda seed=seed: rig.shown() == noise(200, seed))
+                sender.close()
+            for universe in (0, 1):
+                node = StupidArtnet("127.0.0.1", universe, 510, port=ports["artnet"])
+                node.send(bytearray(noise(200, 2)[510 * universe :][:510].ljust(510, b"\0")))
+                node.close()
+            eventually(lambda: rig.shown() == noise(200, 2))
+            _send_sacn(ports["sacn"], noise(200, 3))
+            eventually(lambda: rig.shown() == noise(200, 3))
+
+
+def _send_sacn(port, channels):
+    class LoopbackOnly(SenderSocketUDP):
+        def send_packet(self, data, _destination):
+            self._socket.sendto(bytes(data), ("127.0.0.1", port))
+
+    link = LoopbackOnly(None, "127.0.0.1", 0, 30)
+    sender = sacn.sACNsender(universeDiscovery=False, socket=link)
+    sender.manual_flush = True
+    for universe in (1, 2):
+        sender.activate_output(universe)
+        sender[universe].dmx_data = tuple(channels[510 * (universe - 1) :][:510])
+    sender.flush()
+
+
+def test_two_picos_make_one_canvas_and_show_together(rig):
+    rig.use(output(pixels=2))
+    other = Rig(setup_of(output(pixels=3)))
+    with serving(rig.virtual), serving(other.virtual):
+        with pytest.raises(PixelwireError, match="several Picos"):
+            discovery.find()
+        with closing(Wall.open([], [other.virtual.serial, rig.virtual.serial], print)) as wall:
+            wall.show(colours(5, 1))
+            eventually(lambda: other.shown() + rig.shown() == noise(5, 1))
+            rig.virtual.usb.asleep = True  # one Pico is slow to get its part
+            sending = threading.Thread(target=wall.show, args=(colours(5, 2),))
+            sending.start()
+            began = other.virtual.seconds
+            eventually(lambda: other.virtual.seconds > began + 0.2)
+            assert other.shown() + rig.shown() == noise(5, 1)
+            rig.virtual.usb.asleep = False
+            sending.join()
+            eventually(lambda: other.shown() + rig.shown() == noise(5, 2))

@@ -1,0 +1,201 @@
+"""Building, flashing, and finding a Pico."""
+
+import errno
+import json
+import subprocess
+import sys
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+import serial
+
+from pixelwire import PixelwireError, __version__, build, config, discovery, flash, stock_image, uf2
+from pixelwire.boards import all_boards
+from pixelwire.cli import app, install
+from pixelwire.serial_port import open_port
+from pixelwire.virtual.pico import flash_image
+from pixelwire.virtual.server import serving
+from rig import LONG, Rig, files_on, noise, ours, output, setup_of
+from test_recovery import states_after_cuts
+
+BOARD = all_boards()["pico"]
+TEXT = '[[output]]\nchip = "p1806"\npin = 2\npixels = 4\n[standalone]\npattern = "off"\n'
+
+
+@pytest.fixture
+def file(tmp_path):
+    (tmp_path / "strips.toml").write_text(TEXT)
+    return tmp_path / "strips.toml"
+
+
+def test_build_writes_exactly_the_picos_files_and_spares_a_strangers_main(cli, file, tmp_path):
+    folder = tmp_path / "out"
+    (folder / build.PACKAGE).mkdir(parents=True)
+    (folder / build.PACKAGE / "old.mpy").touch()
+    cli("build", file, "--out", folder)
+    written = {path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+    assert written == build.build(config.load(file))
+    (folder / "main.py").write_text("mine")
+    with pytest.raises(PixelwireError, match="not pixelwire's"):
+        cli("build", file, "--out", folder)
+    assert (folder / "main.py").read_text() == "mine"
+
+
+def test_a_users_pattern_is_compiled_or_refused_with_its_line(file, tmp_path):
+    file.write_text(TEXT.replace("off", "My Dots.py"))
+    (tmp_path / "My Dots.py").write_text("def pixel(index, count, seconds):\r\n    return 1, 2, 3\r\n", "utf-16")
+    assert f"{build.PACKAGE}/patterns/my_dots.mpy" in build.build(config.load(file))
+    (tmp_path / "My Dots.py").write_text("\ndef pixel(:\n")
+    with pytest.raises(PixelwireError, match="line 2"):
+        build.build(config.load(file))
+
+
+def test_the_one_file_image_boots_with_its_layout(cli, file, tmp_path):
+    file.write_text(TEXT + "[layout]\nwidth = 2\n")
+    assert "replaces" in cli("build", file, "--uf2", tmp_path / "all.uf2")
+    content = bytearray(b"\x5a" * (2 << 20))  # flash that has been used before
+    blocks = (tmp_path / "all.uf2").read_bytes()
+    for at in range(0, len(blocks), 512):
+        address = int.from_bytes(blocks[at + 12 : at + 16], "little") - 0x10000000
+        content[address : address + 256] = blocks[at + 32 : at + 288]
+    rig = Rig(config.load(file), bytes(content))
+    rig.pico.show(np.arange(12, dtype="u1").reshape(2, 2, 3))
+    rig.settle()
+    assert rig.shown() == bytes([0, 1, 2, 3, 4, 5, 9, 10, 11, 6, 7, 8])
+
+
+@pytest.mark.parametrize(
+    ("board", "old", "new", "message"),
+    [
+        ("pico-w", b"", b"", "not for the Raspberry Pi Pico W"),
+        ("pico2", b"", b"", "is for Raspberry Pi Pico with RP2040"),
+        ("pico", b"MicroPython v1.25", b"MicroPython v1.22", "needs 1.25 or later"),
+    ],
+)
+def test_an_image_for_another_board_is_refused(tmp_path, board, old, new, message):
+    stock = stock_image.image_for(BOARD)
+    (tmp_path / "other.uf2").write_bytes(uf2.encode(uf2.Image("", stock.flash.replace(old, new), stock.family)))
+    with pytest.raises(PixelwireError, match=message):
+        stock_image.image_for(all_boards()[board], tmp_path / "other.uf2")
+
+
+def test_flash_offers_a_pico_in_bootsel_mode_the_image(cli, file, tmp_path, monkeypatch):
+    (tmp_path / "INFO_UF2.TXT").write_text("UF2 Bootloader v3.0\nModel: Raspberry Pi RP2\nBoard-ID: RPI-RP2\n")
+    image, confirmed = tmp_path / "pixelwire.uf2", []
+    monkeypatch.setattr(discovery, "_drives", lambda: [tmp_path])
+    monkeypatch.setattr(discovery, "_on_usb", lambda: [discovery.Found("e661", "a", "b")] * image.exists())
+    monkeypatch.setattr(install.flasher, "confirm", lambda _config, number, _port: confirmed.append(number))
+    with pytest.raises(PixelwireError, match="--yes"):
+        cli("flash", file)
+    assert not image.exists()
+    cli("flash --yes", file)
+    assert confirmed == ["e661"] and uf2.read(image).flash[:0xA0000].startswith(stock_image.image_for(BOARD).flash)
+
+
+def test_flash_over_a_running_pico_loses_nothing_at_any_cut(cli, file):
+    """This one has its frames on the REPL's port, and is started by a main.py of its owner's."""
+    old = setup_of(output("lpd1886"), frame_port="repl")
+    theirs = {"shows/kept.pxs": b"a show", "main_backup.py": b"older", "notes.txt": b"notes"}
+    own_main = b"# mine\n" + build.build(old)["main.py"]
+    outdated = {f"{build.PACKAGE}/strip.mpy": b"outdated", f"{build.PACKAGE}/gone.mpy": b"stale", "main.py": own_main}
+    rig = Rig(old, flash_image(old, build.build(old) | outdated | theirs))
+    new, journal = config.load(file), rig.journal()
+    rig.virtual.attach(new)
+    with serving(rig.virtual):
+        assert "is running on Pico" in cli("flash", file)
+    finished = build.build(new) | theirs | {"main_backup1.py": own_main}
+    assert files_on(rig.flash) == finished
+    rig.reconnect()
+    rig.send(ours(noise(4)))
+    assert rig.shown() == noise(4)
+
+    outcomes = states_after_cuts(journal)
+    for files, _ in outcomes:
+        assert theirs.items() <= files.items() and own_main in (files.get("main.py"), files.get("main_backup1.py"))
+        assert "main.py" not in files or files == finished or files["main.py"] == own_main
+    unfinished = [image for files, image in outcomes if "main.py" not in files]
+    for image in unfinished if LONG else unfinished[2:3]:
+        cut = Rig(new, image, connect=False)
+        with serving(cut.virtual) as server:
+            flash.install(new, server.repl, print, lambda _done, _total: None)
+        assert files_on(cut.flash) == finished
+
+
+def test_flash_keeps_newer_settings_and_refuses_old_micropython():
+    with pytest.raises(PixelwireError, match="newer pixelwire"):
+        flash._check_stored_format(b'{"format": 2}')
+    with pytest.raises(PixelwireError, match=r"1\.24, which is too old"):
+        flash.check_micropython((1, 24, 1), "Raspberry Pi Pico with RP2040", BOARD)
+    with pytest.raises(PixelwireError, match="Correct `board`"):
+        flash.check_micropython((1, 25, 0), "Raspberry Pi Pico2 with RP2350", BOARD)
+
+
+def _usb(monkeypatch, *ports, pid=5):
+    rows = [
+        SimpleNamespace(vid=0x2E8A, pid=pid, serial_number="E661", device=name, location=place) for name, place in ports
+    ]
+    monkeypatch.setattr(discovery.list_ports, "comports", lambda: rows)
+
+
+@pytest.mark.parametrize(
+    "ports",
+    [
+        [("/dev/ttyACM0", "1-2:1.2"), ("/dev/ttyACM3", "1-2:1.0")],
+        [("/dev/cu.usbmodem1103", "1-1"), ("/dev/cu.usbmodem1101", "1-1")],
+        [("COM4", "1-3:x.2"), ("COM10", None)],
+    ],
+)
+def test_the_two_ports_are_told_apart(monkeypatch, ports):
+    _usb(monkeypatch, *ports)
+    assert discovery.find() == discovery.Found("e661", ports[1][0], ports[0][0])
+
+
+def test_no_board_and_no_micropython_have_their_own_messages(monkeypatch, cli, file):
+    with pytest.raises(PixelwireError, match="No Pico found"):
+        cli("flash", file)
+    _usb(monkeypatch, ("/dev/ttyACM0", None), pid=0x000A)
+    with pytest.raises(PixelwireError, match="not running MicroPython"):
+        cli("flash", file)
+
+
+@pytest.mark.parametrize(
+    ("code", "message"), [(errno.EBUSY, "is busy"), (errno.EACCES, "dialout"), (errno.ENOENT, "No Pico at")]
+)
+def test_a_port_that_will_not_open_says_why(monkeypatch, code, message):
+    def refuse(*_, **__):
+        raise serial.SerialException(code, "could not open port")
+
+    monkeypatch.setattr(serial, "serial_for_url", refuse)
+    with pytest.raises(PixelwireError, match=message):
+        open_port("somewhere")
+
+
+def test_an_error_is_one_message_and_a_failing_exit(tmp_path):
+    done = subprocess.run(
+        [sys.executable, "-m", "pixelwire", "plan", str(tmp_path / "[none].toml")], capture_output=True, text=True
+    )
+    assert (done.returncode, done.stdout) == (1, "")
+    assert (
+        done.stderr.startswith("Error: Cannot read") and "[none].toml" in done.stderr and done.stderr.count("\n") == 1
+    )
+
+
+def test_every_command_has_an_example(cli):
+    assert len(app.registered_commands) > 10
+    for name in ["", *(command.name for command in app.registered_commands)]:
+        assert "Example:" in cli(f"{name} --help")
+
+
+def test_plan_and_the_lists(cli, file):
+    file.write_text(TEXT.replace("4", "1024"))
+    plan = json.loads(cli("plan --json", file))
+    assert (plan["fps"], plan["worst_milliamps"]) == (pytest.approx(33.6, abs=0.05), pytest.approx(1024 * 36.4))
+    assert "100 to 330 ohm" in cli("plan", file)
+    assert "lpd1889-slow" in cli("chips") and json.loads(cli("chips --json"))[0]["windows_ns"]["T0H"] == [150, 280]
+    assert "comet" in cli("patterns") and "ocean" in json.loads(cli("patterns --json"))["palettes"]
+
+
+def test_package_json_has_our_version():
+    assert json.loads(Path("package.json").read_text())["version"] == __version__

@@ -1,0 +1,226 @@
+"""Files as people have them, and keeping time."""
+
+import io
+import struct
+import tracemalloc
+import zlib
+from types import SimpleNamespace
+
+import av
+import numpy as np
+import pytest
+import zstandard
+from hypothesis import given
+from hypothesis import strategies as st
+from PIL import Image
+
+from pixelwire import PixelwireError, media, streaming
+from pixelwire.layout import Layout
+from pixelwire.media.clip import Clip
+from pixelwire.media.raw import open_raw
+
+
+def played(path, pixels=2, **options):
+    layout = Layout.plain(pixels) if isinstance(pixels, int) else pixels
+    return [(colours.tolist(), seconds) for colours, seconds in media.open_clip(path, layout, **options).frames()]
+
+
+def saved(tmp_path, values, name="picture.png", mode=None, dtype=np.uint8, **options):
+    image = Image.fromarray(np.array(values, dtype))
+    (image.convert(mode) if mode else image).save(tmp_path / name, **options)
+    return tmp_path / name
+
+
+@pytest.mark.parametrize(
+    ("values", "options", "expected"),
+    [
+        ([[[1, 2, 3], [4, 5, 6]]], {}, [[1, 2, 3], [4, 5, 6]]),
+        ([[[255, 0, 0], [0, 0, 255]]], {"mode": "P"}, [[255, 0, 0], [0, 0, 255]]),
+        ([[7], [9]], {"name": "grey.BMP"}, [[7] * 3, [9] * 3]),
+        ([[1, 65534]], {"dtype": np.uint16}, [[1] * 3, [65534] * 3]),
+        ([[[255, 255, 255, 0], [255, 0, 0, 128]]], {}, [[0, 0, 0], [186, 0, 0]]),
+        ([[7, 9]], {"transparency": 7}, [[0] * 3, [9] * 3]),
+        ([[0, 255, 80, 80], [255, 0, 80, 80]], {}, [[186] * 3, [80] * 3]),  # half the light, not half the number
+    ],
+)
+def test_still_images(tmp_path, values, options, expected):
+    assert played(saved(tmp_path, values, **options))[0][0] == expected
+
+
+def test_exif_rotation(tmp_path):
+    exif = Image.Exif()
+    exif[0x0112] = 6
+    square = Layout(np.array([[0, 1], [2, 3]]), 4)
+    assert [red for red, _, _ in played(saved(tmp_path, [[1, 2], [3, 4]], exif=exif), square)[0][0]] == [3, 1, 4, 2]
+
+
+def animation(tmp_path, name="moving.gif", delays=(0, 50, 10)):
+    first, *rest = (Image.new("RGB", (2, 1), (80 * number, 0, 0)) for number in range(len(delays)))
+    first.save(tmp_path / name, save_all=True, append_images=rest, duration=list(delays), lossless=True)
+    return tmp_path / name
+
+
+def test_animations_keep_their_pace_and_zero_is_a_tenth_of_a_second(tmp_path):
+    assert played(animation(tmp_path)) == [([[0, 0, 0]] * 2, 0.1), ([[80, 0, 0]] * 2, 0.05), ([[160, 0, 0]] * 2, 0.1)]
+    for name in ("moving.png", "moving.webp"):
+        assert [seconds for _, seconds in played(animation(tmp_path, name, (30, 10)))] == [0.03, 0.01]
+
+
+@pytest.mark.parametrize("name", ["moving.gif", "moving.png"])
+def test_a_cut_image_is_refused_before_it_plays(tmp_path, name):
+    path = animation(tmp_path, name)
+    whole = path.read_bytes()
+    for cut in range(0, len(whole) - 12, 3):
+        path.write_bytes(whole[:cut])
+        with pytest.raises(PixelwireError, match=r"cut short|empty|not an image"):
+            media.open_clip(path, Layout.plain(2))
+
+
+def test_an_absurd_image_and_a_text_file_are_refused(tmp_path):
+    path = tmp_path / "huge.gif"
+    path.write_bytes(b"GIF89a" + struct.pack("<HH", 60000, 60000) + animation(tmp_path).read_bytes()[10:])
+    with pytest.raises(PixelwireError, match="too large"):
+        played(path)
+    (tmp_path / "notes.txt").write_text("not a picture\n" * 100)
+    with pytest.raises(PixelwireError, match="not an image"):
+        played(tmp_path / "notes.txt")
+
+
+def test_video(tmp_path):
+    with av.open(tmp_path / "film.mp4", "w", options={"movflags": "faststart"}) as container:
+        stream = container.add_stream("mpeg4", 20, width=64, height=32)
+        for number in range(60):
+            picture = np.zeros((32, 64, 3), np.uint8)
+            picture[:, :32] = 4 * number
+            container.mux(stream.encode(av.VideoFrame.from_ndarray(picture)))
+        container.mux(stream.encode())
+    frames = played(tmp_path / "film.mp4")
+    assert [seconds for _, seconds in frames] == pytest.approx([0.05] * 60)
+    assert np.abs(np.array(frames[50][0]) - [[200] * 3, [0] * 3]).max() < 8
+    whole = (tmp_path / "film.mp4").read_bytes()
+    (tmp_path / "film.mp4").write_bytes(whole[: len(whole) // 2])
+    with pytest.raises(PixelwireError, match=r"cut short|nor a whole video"):
+        media.open_clip(tmp_path / "film.mp4", Layout.plain(2))
+
+
+def test_raw_rgb():
+    frames = open_raw(io.BytesIO(bytes(range(14))), Layout.plain(2), None, 25).frames()
+    assert [next(frames)[0].tolist() for _ in range(2)] == [[[0, 1, 2], [3, 4, 5]], [[6, 7, 8], [9, 10, 11]]]
+    with pytest.raises(PixelwireError, match="ended 2 bytes into a frame"):
+        next(frames)
+
+
+def fseq(frames, version=2, compression=0, ranges=(), per_block=2):
+    def squeeze(group):
+        if compression == 2:
+            return zlib.compress(b"".join(group))
+        return b"".join(zstandard.ZstdCompressor(write_content_size=False).compress(frame) for frame in group)
+
+    firsts = range(0, len(frames), per_block) if compression else ()
+    blocks = [squeeze(frames[first : first + per_block]) for first in firsts]
+    table = b"".join(struct.pack("<II", first, len(block)) for first, block in zip(firsts, blocks, strict=True))
+    table += bytes(16 if compression else 0)  # xLights leaves entries unused
+    sparse = b"".join(start.to_bytes(3, "little") + count.to_bytes(3, "little") for start, count in ranges)
+    entries = len(table) // 8
+    rest = (
+        bytes(8)
+        if version == 1
+        else bytes([compression | entries >> 8 << 4, entries & 255, len(ranges)]) + bytes(9) + table + sparse
+    )
+    header = struct.pack(
+        "<4sHBBHIIBx", b"PSEQ", 20 + len(rest) + 4, 0, version, 20 + len(rest), len(frames[0]), len(frames), 50
+    )
+    return header + rest + b"note" + b"".join(blocks or frames) + b"more data, as from 2.2"
+
+
+def sequence(tmp_path, content):
+    (tmp_path / "show.fseq").write_bytes(content)
+    return tmp_path / "show.fseq"
+
+
+FRAMES = [bytes(range(start, start + 7)) for start in range(5)]
+
+
+@pytest.mark.parametrize("options", [{"version": 1}, {}, {"compression": 1}, {"compression": 2}])
+def test_fseq(tmp_path, options):
+    expected = [([[n, n + 1, n + 2], [n + 3, n + 4, n + 5], [n + 6, 0, 0]], 0.05) for n in range(5)]
+    assert played(sequence(tmp_path, fseq(FRAMES, **options)), 3) == expected
+
+
+def test_fseq_with_sparse_ranges_and_over_255_blocks(tmp_path):
+    path = sequence(tmp_path, fseq(FRAMES * 60, compression=1, ranges=[(100, 2), (104, 5)], per_block=1))
+    frames = played(path, 2, start_channel=101)
+    assert len(frames) == 300 and frames[-1][0] == [[4, 5, 0], [0, 6, 7]]
+    with pytest.raises(PixelwireError, match="--start-channel 101"):
+        played(path)
+
+
+def test_memory_does_not_grow_with_an_fseqs_length(tmp_path):
+    path = sequence(tmp_path, fseq([bytes(30_000)] * 2000, compression=2, per_block=2000))
+    tracemalloc.start()
+    count = sum(1 for _ in media.open_clip(path, Layout.plain(100)).frames())
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert count == 2000 and peak < 1_000_000
+
+
+@pytest.mark.parametrize("compression", [0, 1, 2])
+def test_a_cut_fseq_is_refused_before_it_plays(tmp_path, compression):
+    whole = fseq(FRAMES, compression=compression)
+    for cut in range(4, len(whole) - 22):
+        with pytest.raises(PixelwireError, match="cut short"):
+            media.open_clip(sequence(tmp_path, whole[:cut]), Layout.plain(2))
+
+
+@given(st.integers(0, 2), st.dictionaries(st.integers(4, 100), st.integers(0, 255), min_size=1, max_size=4))
+def test_any_damaged_fseq_plays_or_is_refused(tmp_path, compression, changes):
+    content = bytearray(fseq(FRAMES, compression=compression, ranges=[(0, 7)]))
+    for place, value in changes.items():
+        content[place % (len(content) - 4) + 4 * (place >= len(content) - 4)] = value
+    try:
+        assert all(np.shape(colours) == (2, 3) for colours, _ in played(sequence(tmp_path, content)))
+    except PixelwireError as error:
+        assert "show.fseq" in str(error)
+
+
+class SlowWall:
+    """A wall and a clock, where each frame takes a while to send and each sleep overruns."""
+
+    timeout = 2.5
+
+    def __init__(self, sending):
+        self.now, self.sending, self.shown = 0.0, sending, []
+
+    def show(self, colours, flags):
+        self.shown.append((self.now, colours, flags))
+        self.now += self.sending
+
+    def sleep(self, seconds):
+        self.now += seconds + 0.003
+
+    def play(self, lengths, **options):
+        clip = Clip(lambda: enumerate(lengths), picture=False, count=len(lengths))
+        self.wait = lambda: None
+        return streaming.play(
+            clip, self, clock=SimpleNamespace(monotonic=lambda: self.now, sleep=self.sleep), **options
+        )
+
+
+def test_streaming_does_not_drift():
+    wall = SlowWall(0.01)
+    assert wall.play([0.04] * 10_000) == 0
+    assert wall.shown[-1][0] == pytest.approx(399.96, abs=0.004)
+
+
+def test_a_slow_link_skips_frames_but_not_the_last():
+    wall = SlowWall(0.1)
+    assert wall.play([0.04] * 100) > 50
+    assert wall.shown[-1][1] == 99 and wall.now < 4.3
+
+
+def test_a_long_frame_is_repeated_and_a_still_is_marked_to_stay():
+    wall, still = SlowWall(0), SlowWall(0)
+    wall.play([6, 0.1])
+    assert np.diff([time for time, _, _ in wall.shown]).max() < wall.timeout
+    still.play([0.1], loop=True)
+    assert [flags for _, _, flags in still.shown] == [2]

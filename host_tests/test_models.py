@@ -1,0 +1,81 @@
+"""The chip models and the scope must catch a wrong waveform, or nothing that they pass means anything."""
+
+import json
+
+import pytest
+
+from datasheets import frame_bits
+from pixelwire import PixelwireError, scope
+from pixelwire.virtual.strips import model_of
+from pixelwire_pico.chips import CHIPS
+
+
+def pulses(bits, start=0, zero=330, one=660, period=1250):
+    return [
+        start + number * period + edge for number, bit in enumerate(bits) for edge in (0, one if bit == "1" else zero)
+    ]
+
+
+def clocking(bits, period=504):
+    data = [number * period for number, bit in enumerate(bits + "0") if bit != ("0" + bits)[number]]
+    return data, [number * period + edge for number in range(len(bits)) for edge in (period / 2, period - 1)]
+
+
+def fed(chip, pixels, data, clock=()):
+    strip = model_of(CHIPS[chip], pixels)
+    strip.data_edges, strip.clock_edges = list(data), list(clock)
+    strip.update(1e9)
+    return strip
+
+
+BITS = frame_bits("p1806", [[1, 2, 3], [4, 5, 6]])
+
+
+def test_chips_that_get_no_data_keep_what_they_had():
+    strip = fed("p1806", 2, pulses(BITS) + pulses("1" * 24, 200_000))
+    assert [frame.levels.tolist() for frame in strip.frames] == [[[1, 2, 3], [4, 5, 6]], [[255] * 3, [4, 5, 6]]]
+    assert strip.judge.faults == []
+
+
+@pytest.mark.parametrize(
+    ("chip", "edges", "fault"),
+    [
+        ("p1806", pulses(BITS, zero=250), "T0H is 250 ns"),
+        ("p1806", pulses(BITS, one=800), "T1H is 800 ns"),
+        ("p1806", pulses(BITS, period=1150), "bit is 1150 ns"),
+        ("p1806", pulses(BITS[:-1]), "part of the way through a chip"),
+        ("lpd1886-8bit", pulses(BITS[:24], 0, 200) + pulses(BITS[24:], 45_000, 200), "reset is 15"),
+        ("lpd1889", pulses(BITS, zero=200), "part of the way through a chip"),
+    ],
+)
+def test_a_wrong_pulse_is_reported(chip, edges, fault):
+    assert fault in fed(chip, 2, edges).judge.faults[0]
+
+
+def test_too_few_zeros_lose_the_lpd8806s_tail():
+    strip = fed("lpd8806", 40, *clocking("0" * 16 + "10000001" * 120 + "0" * 8 + "10000010" * 120 + "0" * 8))
+    assert strip.frames[0].levels[:, 0].tolist() == [1] * 40
+    assert strip.levels[:, 0].tolist() == [2] * 32 + [1] * 8
+    assert "re-armed only 32" in strip.judge.faults[0]
+
+
+def test_a_clock_that_is_too_fast_is_reported():
+    assert "clock high is 24 ns" in fed("lpd8806", 1, *clocking("0" * 16, 50)).judge.faults[0]
+
+
+def test_a_users_capture_is_judged(tmp_path, cli):
+    path, picture = tmp_path / "capture.vcd", tmp_path / "capture.png"
+    path.write_bytes(scope.to_vcd([scope.Trace("D0", CHIPS["p1806"], pulses(BITS, 1000), [])]))
+    (report,) = json.loads(cli("scope --json --chip P1806 --capture", path, "--png", picture))
+    assert (report["pulses"], report["measures_ns"]["T0H"]["margin"]) == (48, 70) and picture.stat().st_size
+    with pytest.raises(PixelwireError, match=r"outside the datasheet.*T0H is 330 ns"):
+        cli("scope --chip lpd1886 --capture", path)
+    path.write_bytes(
+        scope.to_vcd([scope.Trace("D0", CHIPS["lpd8806"], *(([t + 100 for t in line]) for line in clocking("1100")))])
+    )
+    assert json.loads(cli("scope --json --chip lpd8806 --capture", path))[0]["measures_ns"]["setup"]["least"] == 252
+    with pytest.raises(PixelwireError, match="Choose with --data"):
+        cli("scope --chip p1806 --capture", path)
+    path.write_text("Time [s],Channel 0\n0.0,1\n")
+    with pytest.raises(PixelwireError, match="not a VCD"):
+        cli("scope --chip p1806 --capture", path)

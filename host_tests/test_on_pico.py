@@ -1,0 +1,100 @@
+"""Code run at the REPL of the virtual Pico: the kernels and parsers as real machine code, and the library."""
+
+import json
+import random
+import re
+from pathlib import Path
+
+import pytest
+from bench_rig import PROTOCOLS
+
+import datasheets
+import on_pico
+from pixelwire import build
+from pixelwire.virtual.pico import flash_image
+from rig import LONG, Rig, noise, output, setup_of
+from test_parser import FRAGMENTS
+from test_patterns import NAMES
+from test_shows import with_runs
+
+HERE = Path(__file__).parent
+CASES = 150 if LONG else 12
+
+
+def _inputs():
+    chance = random.Random(0)
+
+    def piece():
+        frame = chance.choice(list(PROTOCOLS.values()))(noise(chance.randint(1, 60)))
+        return chance.choice(
+            [frame, frame[: chance.randrange(len(frame))], chance.choice(FRAGMENTS), chance.randbytes(40)]
+        )
+
+    return {
+        "run_kernels": bytearray(b"\xff" * 24 + bytes(8) + chance.randbytes(1600)),
+        "run_patterns": NAMES,
+        "run_parser": [(chance.randint(1, 50), [piece() for _ in range(8)]) for _ in range(CASES)],
+        "run_shows": [
+            with_runs(chance.randbytes(chance.randint(1, 12)), chance.randrange(3), chance.randrange(4))
+            for _ in range(2 * CASES)
+        ],
+    }
+
+
+def _at_repl(setup, files):
+    return Rig(setup, flash_image(setup, files), connect=False)
+
+
+def test_viper_and_assembly_do_what_the_checked_reference_does():
+    setup, inputs = setup_of(), _inputs()
+    files = {name: content for name, content in build.build(setup).items() if name != build.MAIN}
+    for name in ("on_pico", "feeding"):
+        files[f"{name}.mpy"] = build._compile(name, (HERE / f"{name}.py").read_text(), 0)
+    files |= {f"{name}.mpy": build._compile(name, f"VALUE = {value!r}", 0) for name, value in inputs.items()}
+    rig = _at_repl(setup, files)
+    for name, value in inputs.items():
+        assert rig.repl(f"import on_pico, {name}\nprint(on_pico.{name}({name}.VALUE))") == getattr(on_pico, name)(
+            value
+        ), name
+
+
+def test_the_documented_library_example_installed_as_package_json_says():
+    package = json.loads((HERE.parent / "package.json").read_text())
+    files = {f"lib/{target}": (HERE.parent / source).read_bytes() for target, source in package["urls"]}
+    page = (HERE.parent / "docs" / "standalone.md").read_text("utf-8")
+    (example,) = [text for text in re.findall(r"```python\n(.*?)```", page, re.S) if "Strip(" in text]
+    rig = _at_repl(setup_of(output("lpd8806", 32), output("lpd1886", 2, 6)), files)
+    rig.repl(example)
+    assert rig.strips[0].levels.tolist() == [[127, 0, 0]] + [[0, 0, 20]] * 30 + [[0, 127, 0]]
+    code = """
+for _ in range(13):
+    strip.deinit()
+    strip = Strip(6, 2, "lpd1886", bits=16)
+strip.fill((16, 32, 65535))
+strip.write()
+print((len(strip), strip[-1]))"""
+    assert rig.repl(code) == (2, (16, 32, 65535))
+    assert rig.strips[1].levels.tolist() == datasheets.codes("lpd1886", [(16, 32, 65535)] * 2, 65535)
+    assert rig.virtual.faults() == []
+
+
+@pytest.mark.parametrize("system_hz", [133_000_000, 200_000_000])
+def test_programs_follow_the_system_clock(rig, system_hz):
+    """The emulator's time is fixed at 125 MHz, so a faster clock shows as pulses longer in proportion."""
+    rig.use(output()).settle()
+    rig.repl("pass")
+    edges = rig.virtual.machine.watch(12)
+    code = f"""
+import machine, time
+from pixelwire_pico.strip import Strip
+machine.freq({system_hz})
+strip = Strip(12, 1, "lpd1889-slow")
+strip[0] = 1, 2, 3
+strip.write()
+time.sleep_ms(1)
+strip.deinit()
+machine.freq(125_000_000)"""
+    rig.repl(code)
+    rig.restart()
+    scaled = [edge * 125e6 / system_hz for edge in edges]
+    assert datasheets.read_single_wire("lpd1889-slow", scaled) == [datasheets.frame_bits("lpd1889", [[1, 2, 3]])]

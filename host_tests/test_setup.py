@@ -1,0 +1,96 @@
+"""`pixelwire setup`, answered by what the virtual strip shows."""
+
+import time
+
+import pytest
+
+from datasheets import EVERY_CHIP, LPD880X
+from pixelwire import config
+from pixelwire.cli import setup
+from pixelwire.probing import LED_MILLIAMPS, Probe
+from pixelwire.virtual.server import serving
+from rig import LONG, output, setup_of
+
+# The rest have no question of their own, and are in the long run.
+QUICK = [
+    "lpd1886",
+    "lpd1886-msb",
+    "lpd1886-8bit",
+    "lpd1889",
+    "lpd1889-slow",
+    "lpd8803",
+    "lpd8806-pmode-low",
+    "p1806",
+    "lb1908",
+    "sk6812-rgbw",
+]
+
+
+def eye(rig, chip, brightest):
+    def answer(question, choices):
+        rig.settle()
+        strip = rig.strips[0]
+        light = strip.levels / strip.top
+        lit = light.max(axis=1) > 0.05
+        brightest.append(light.sum() * max(strip.chip.milliamps))
+        if "How many" in question:
+            return str(lit.sum() * (2 if chip == "lpd8806-pmode-low" else 1))  # that chip lights two LEDs as one
+        if "colour" in question:
+            return ["red", "green", "blue", "white"][light[0].argmax()]
+        return (
+            choices[int(lit[0])]
+            if "faint" in choices
+            else "yes"
+            if (lit.any() if "any LED" in question else lit[0])
+            else "no"
+        )
+
+    return answer
+
+
+@pytest.mark.parametrize("chip", EVERY_CHIP if LONG else QUICK)
+def test_it_finds_what_the_strip_is(rig, chip):
+    order = "wbrg" if chip == "sk6812-rgbw" else "brg"
+    strip = output(chip, 6, 27 if chip == "ws2801" else 2, order=order) | (
+        {"invert": True} if chip == LPD880X[0] else {}
+    )
+    rig.quieten()
+    rig.virtual.attach(setup_of(strip))
+    rig._wiring, brightest, writes = None, [], rig.journal()
+    guess = {key: strip[key] for key in ("pin", "clock_pin") if key in strip} | {
+        "chip": chip.split("-")[0],
+        "pixels": 8,
+    }
+    assert Probe(rig.pico, "pico", guess, eye(rig, chip, brightest)).run() == strip
+    assert max(brightest) <= LED_MILLIAMPS and writes == []
+    rig.strips[0].judge.faults.clear()  # a wrong guess is outside the real chip's windows
+
+
+def test_the_whole_conversation(rig, cli, tmp_path, monkeypatch):
+    rig.use(output("lpd8806", 3, order="brg")).settle()
+    rig.settle, choose = lambda: None, setup._choose
+    look = eye(rig, "lpd8806", [])
+
+    def answer(question, choices, default=None):
+        if "LED" not in question:
+            return choose(question, choices, default)
+        began = rig.virtual.seconds
+        while rig.virtual.seconds < began + 0.005:
+            time.sleep(0.01)
+        return look(question, choices)
+
+    monkeypatch.setattr(setup, "_choose", answer)
+    with serving(rig.virtual):
+        cli("setup", tmp_path / "new.toml", typed="\ny\nLPD8806\n\n\n5\nn\n900\nn\n")
+    del rig.settle
+    rig.strips[0].judge.faults.clear()
+    written = config.load(tmp_path / "new.toml").settings
+    assert written["outputs"] == [output("lpd8806", 3, order="brg")] and written["max_milliamps"] == 900
+    assert rig.pico.info()["settings"] == rig.pico._settings
+
+
+def test_with_no_pico_it_only_asks(cli, tmp_path):
+    cli("setup", tmp_path / "new.toml", typed="pico-w\nlpd18\nlb\n25\n10\nlb1908\n4\n10\n\n1\n\n")
+    written = config.load(tmp_path / "new.toml")
+    assert (written.board.name, written.settings["outputs"]) == ("pico-w", [output("lb1908", 10, 4, order="rgb")])
+    assert (tmp_path / "new.toml").read_text().count("#") > 6

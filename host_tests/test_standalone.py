@@ -1,0 +1,120 @@
+"""Playing with no PC, on the virtual Pico."""
+
+import numpy as np
+import pytest
+
+from pixelwire import PixelwireError, shows
+from pixelwire.media.clip import Clip
+from pixelwire.virtual.pico import VirtualPico
+from rig import noise, ours, output, setup_of
+
+RED, GREEN, BLUE = b"\xff\0\0", b"\0\xff\0", b"\0\0\xff"
+
+
+def solid(colour, **more):
+    return {"pattern": "solid", "color": colour} | more
+
+
+def with_own(rig, *playlist, **options):
+    setup = setup_of(output(pixels=3), gamma=1)
+    setup.settings["standalone"] = {"playlist": list(playlist), "fps": 30} | options
+    return rig.apply(setup)
+
+
+def test_it_lights_within_a_second_with_no_host_and_lines_start_low():
+    virtual = VirtualPico(setup_of(output("lpd8806", 40), standalone={"pattern": "rainbow"}), plugged=False)
+    data = virtual.machine.watch(2)
+    virtual.run_until(lambda: virtual.strips[0].levels.any(), most=1)
+    assert virtual.strips[0].levels[-1].any() and virtual.faults() == []
+    assert data[0] >= virtual.strips[0].frames[0].start - 1000
+
+
+@pytest.mark.parametrize(("after", "then"), [("resume", RED), ("dark", bytes(3)), ("hold", b"abc")])
+def test_a_stream_takes_over_at_once_and_then_times_out(rig, after, then):
+    rig.use(output(pixels=1), standalone=solid("red", timeout=0.1, after_stream=after))
+    assert rig.shown() == RED
+    rig.send(ours(b"abc"))
+    rig.run(0.09)
+    assert rig.shown() == b"abc"
+    rig.run(0.07)
+    assert rig.shown() == then
+
+
+def test_a_still_stays(rig):
+    rig.use(output(pixels=1), standalone=solid("red", timeout=0.01)).send(ours(b"abc", flags=2))
+    rig.run(0.1)
+    assert rig.shown() == b"abc"
+
+
+def test_a_playlist_crossfades_and_an_output_keeps_its_own(rig):
+    playlist = {"playlist": [solid("red", seconds=0.2), solid("blue", seconds=0.2)], "crossfade": 0.1, "fps": 100}
+    rig.use(output(pixels=1), output(pixels=1, pin=4, standalone=solid("lime")), standalone=playlist, gamma=1)
+    rig.virtual.run_until(lambda: rig.shown() == BLUE + GREEN)
+    reached = rig.virtual.seconds
+    fade = [frame.levels[0] for frame in rig.strips[0].frames if frame.levels[0, 0] and frame.levels[0, 2]]
+    assert len(fade) > 5 and all(abs(levels.sum() - 255) <= 1 for levels in fade)
+    rig.virtual.run_until(lambda: rig.shown() == RED + GREEN)
+    assert rig.virtual.seconds - reached == pytest.approx(0.2, abs=0.035)
+
+
+@pytest.mark.parametrize("button", ["bootsel", 15])
+def test_the_button_steps_and_switches(rig, button):
+    playlist = [solid("red", seconds=0), solid("blue", seconds=0)]
+    rig.use(output(pixels=1), standalone={"playlist": playlist, "crossfade": 0, "button": button})
+    chip = rig.virtual.machine.rp2040
+    pin = chip.qspi[1] if button == "bootsel" else chip.gpio[button]
+    for seconds, expected in ((0.08, BLUE), (0.9, bytes(3)), (0.9, BLUE), (0.08, RED)):
+        pin.set_input_value(False)
+        rig.run(seconds)
+        pin.release_input()
+        rig.run(0.05)
+        assert rig.shown() == expected
+
+
+def test_a_users_pattern_plays_and_one_that_raises_is_skipped(rig):
+    with_own(rig, {"pattern": "raises"}, {"pattern": "dots", "reverse": True}).run(0.08)
+    assert rig.shown() == bytes([20, 3, 255, 10, 3, 255, 0, 3, 255])
+    info = rig.pico.info()
+    assert info["playing"] == "dots" and "ZeroDivisionError" in info["skipped"]["raises"]
+
+
+def test_the_lpd1886_fades_in_12_bits(rig):
+    rig.use(output("lpd1886", 1), standalone={"pattern": "breathe", "color": "white"}).run(0.1)
+    levels = np.unique([frame.levels[0, 0] for frame in list(rig.strips[0].frames)[-25:]])
+    assert len(levels) > 20 and np.diff(levels).max() < 16  # the step of 8 bits
+
+
+def test_motion_follows_the_clock_across_the_tick_counters_wrap(rig):
+    timer, wrap_ns = rig.virtual.machine.rp2040.timer, 2**30 * 1e6
+    rig.quieten()
+    rig.repl("pass")
+    timer._epoch_nanos = rig.virtual.machine.now - wrap_ns + 0.55e9
+    rig.restart()
+    rig.use(output("ucs8903", 1), gamma=1, standalone={"pattern": "rainbow", "colors": ["black", "red"], "fps": 50})
+    rig.virtual.run_until(lambda: rig.virtual.machine.now - timer._epoch_nanos > wrap_ns + 0.1e9)
+    frames = list(rig.strips[0].frames)[-9:]
+    assert frames[0].start - timer._epoch_nanos < wrap_ns
+    times, levels = np.array([[frame.start / 1e6, frame.levels[0, 0]] for frame in frames]).T
+    assert np.abs(levels - levels[0] - 20 * (times - times[0])).max() < 50  # 10 of 65536 a ms, over half the palette
+
+
+def test_shows_are_stored_played_in_time_and_removed(rig):
+    rig.use(output(pixels=20))
+    pictures = [np.frombuffer(noise(20, seed), np.uint8).reshape(-1, 3) for seed in range(3)]
+    clip = Clip(lambda: ((picture, 1 / 30) for picture in pictures), picture=False)
+    shows.store(rig.pico, "three", shows.encode(clip, 10_000))
+    listing = shows.stored(rig.pico)
+    assert [(show["name"], show["frames"], show["seconds"]) for show in listing["shows"]] == [("three", 3, 0.1)]
+
+    writes = rig.journal()
+    with pytest.raises(PixelwireError, match=r"only .* are free"):
+        rig.pico._connection.ask("upload", name="three", size=listing["free"] + 1)
+    rig.use(output(pixels=20), standalone={"show": "three"}).run(0.45)
+    frames = list(rig.strips[0].frames)[-13:]
+    order = [next(n for n, picture in enumerate(pictures) if (frame.levels == picture).all()) for frame in frames]
+    assert order == [(order[0] + step) % 3 for step in range(13)]
+    assert frames[-1].start - frames[0].start == pytest.approx(0.4e9, abs=1.5e6)
+    assert writes == []
+
+    rig.pico._connection.ask("remove", name="three")
+    assert shows.stored(rig.pico)["shows"] == [] and "three" in rig.pico.info()["skipped"]

@@ -1,0 +1,275 @@
+"""`make bench`: every figure in docs/performance.md, from one run. Name cases to run only those."""
+
+import functools
+import sys
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from typing import NamedTuple
+
+import bench_pc
+import numpy as np
+from bench_rig import PROTOCOLS, flooded, installation, noise, rate, started
+
+from pixelwire import live, patterns, shows
+from pixelwire.media.clip import Clip
+from pixelwire.virtual.pico import VirtualPico, flash_image
+from pixelwire.virtual.usb_host import BYTES_A_SECOND
+from pixelwire_pico.chips import CHIPS
+
+# The usual way, at its best: no loop over pixels, and each strip's bytes read straight into its buffer.
+_BASELINE = b"""
+import machine, micropython, neopixel, sys
+micropython.kbd_intr(-1)
+strips = [neopixel.NeoPixel(machine.Pin(2 * n), 1024, timing=(330, 880, 660, 550)) for n in range(8)]
+header = bytearray(6)
+while True:
+    sys.stdin.buffer.readinto(header)
+    for strip in strips:
+        sys.stdin.buffer.readinto(strip.buf)
+    for strip in strips:
+        strip.write()
+"""
+
+
+class Row(NamedTuple):
+    case: str
+    result: str
+    limit: str = ""
+    target: str = ""
+    met: bool = True
+    cpu: float | None = None
+    heap: int | None = None
+
+
+def _wire_fps(name: str, pixels: int) -> float:
+    """At the shortest legal bit, with no reset or zeros."""
+    chip = CHIPS[name]
+    bit_ns = 1e9 / chip.clock_hz if chip.framing else chip.typical_bit or chip.bit[0]
+    return 1e9 / (3 * pixels * max(chip.bits, 8) * bit_ns)
+
+
+def _limits(name: str, outputs: int, pixels: int) -> str:
+    return f"wire {_wire_fps(name, pixels):.1f}, USB {BYTES_A_SECOND / 3 / outputs / pixels:.1f}"
+
+
+def chain(name: str, pixels: int) -> list[Row]:
+    virtual, pico = started(installation(name, 1, pixels))
+    found = flooded(virtual, "pixelwire", 5)
+    share = found.fps / _wire_fps(name, pixels)
+    result = f"{found.fps:.2f} fps, {share:.1%} of the wire"
+    return [
+        Row(
+            f"1 x {pixels} {name}",
+            result,
+            _limits(name, 1, pixels),
+            "97%",
+            share >= 0.97,
+            found.cpu,
+            pico.info()["free_heap"],
+        )
+    ]
+
+
+def eight(
+    name: str, pixels: int, least: float, protocols: tuple[str, ...] = ("pixelwire", "Adalight"), limit: int = 0
+) -> list[Row]:
+    virtual, pico = started(installation(name, 8, pixels, **({"max_milliamps": limit} if limit else {})))
+    rows = []
+    for protocol in protocols:
+        found = flooded(virtual, protocol, 6)
+        heap = pico.info()["free_heap"]
+        case = f"8 x {pixels} {name}, {protocol}" + (", power limit acting" if limit else "")
+        result = f"{found.fps:.2f} fps, {found.fps * 24 * pixels / 1000:.0f} kB/s"
+        target = f"{least:.1f} fps, 20 kB" if least else ""
+        rows.append(
+            Row(case, result, _limits(name, 8, pixels), target, found.fps >= least and heap >= 20_000, found.cpu, heap)
+        )
+    return rows
+
+
+def baseline() -> list[Row]:
+    setup = installation("p1806", 8, 1024)
+    virtual = VirtualPico(setup, flash_image(setup, {"main.py": _BASELINE}))
+    virtual.run_until(lambda: virtual.usb.ports)
+    for seed in range(3):
+        virtual.usb.write(virtual.frame_port, PROTOCOLS["Adalight"](noise(8192, seed)))
+    virtual.run_until(lambda: virtual.strips[0].frame_count == 1)
+    began, busy = virtual.machine.now, virtual.machine.busy_ns
+    virtual.run_until(lambda: virtual.strips[0].frame_count == 2)
+    first, second = virtual.strips[0].frames
+    cpu = (virtual.machine.busy_ns - busy) / (virtual.machine.now - began)
+    return [Row("8 x 1024, `sys.stdin` and `neopixel`", f"{1e9 / (second.start - first.start):.2f} fps", cpu=cpu)]
+
+
+def protocols(name: str) -> list[Row]:
+    virtual, _ = started(installation(name, 8, 512))
+    rates = {protocol: flooded(virtual, protocol, 6) for protocol in PROTOCOLS}
+    rows = []
+    for protocol, found in rates.items():
+        share = found.fps / rates["Adalight"].fps
+        result, limits = f"{found.fps:.1f} fps, {share:.0%} of Adalight", _limits(name, 8, 512)
+        if "RGBW" in protocol:
+            limits = f"wire {_wire_fps(name, 512):.1f}, USB {BYTES_A_SECOND / 4 / 4096:.1f}"
+        rows.append(Row(f"8 x 512 {name}, {protocol}", result, limits, "90%", share >= 0.9, found.cpu))
+    return rows
+
+
+def latency() -> list[Row]:
+    virtual, _ = started(installation("p1806", 1, 300))
+    rows = []
+    for protocol in ("pixelwire", "Adalight"):
+        delays = []
+        for seed in range(40):
+            virtual.usb.write(virtual.frame_port, PROTOCOLS[protocol](noise(300, seed)))
+            virtual.run(0.0125 + 0.00037 * seed)  # at every phase of the firmware's own timer
+            delays.append((virtual.strips[0].frames[-1].start - virtual.frame_port.sent_at) / 1e6)
+        result = f"{np.median(delays):.2f} ms, at worst {max(delays):.2f}"
+        rows.append(Row(f"Last byte to first edge, 300 pixels, {protocol}", result, "", "1.5 ms", max(delays) < 1.5))
+    return rows
+
+
+def dithering() -> list[Row]:
+    virtual, _ = started(installation("p1806", 8, 64, dither=True, blend=True, gamma=2.2))
+    due = virtual.seconds
+
+    def feed() -> None:
+        nonlocal due
+        if virtual.seconds >= due:
+            due += 1 / 60
+            virtual.usb.write(virtual.frame_port, PROTOCOLS["pixelwire"](noise(512, int(1000 * due))))
+
+    found = rate(virtual, 100, feed, warm_up=20)
+    skew = max(np.ptp([strip.frames[number].start for strip in virtual.strips]) for number in range(100)) / 1000
+    case = "8 x 64 p1806, dithered and blended from 60 fps"
+    return [
+        Row(
+            case,
+            f"{found.fps:.0f} refreshes/s",
+            f"wire {_wire_fps('p1806', 64):.0f}",
+            "400",
+            found.fps >= 400,
+            found.cpu,
+        ),
+        Row("First to last of 8 outputs' starts", f"{skew:.1f} µs", "", "20 µs", skew < 20),
+    ]
+
+
+def heap() -> list[Row]:
+    virtual, pico = started(installation("lpd8806", 8, 4))
+    flooded(virtual, "pixelwire")
+    before = max(pico.info()["free_heap"] for _ in range(3))
+    flooded(virtual, "pixelwire", 1000)
+    after = max(pico.info()["free_heap"] for _ in range(3))
+    return [
+        Row("Heap's growth over 1000 frames, 8 x 4", f"{before - after} bytes", "", "none", after >= before, heap=after)
+    ]
+
+
+def cost() -> list[Row]:
+    cycles = []
+    for pixels in (100, 1000):
+        virtual, _ = started(installation("p1806", 8, pixels))
+        before = virtual.machine.busy_ns
+        virtual.usb.write(virtual.frame_port, PROTOCOLS["pixelwire"](noise(8 * pixels, 0)))
+        virtual.run_until(lambda: virtual.edges(0), step=0.0001)  # noqa: B023
+        cycles.append((virtual.machine.busy_ns - before) / 8 / (8 * pixels))
+    result = f"{cycles[0]:.0f} and {cycles[1]:.0f}"
+    return [Row("Cycles a pixel, USB to pins, at 800 and at 8000", result, "", "no higher", cycles[1] <= cycles[0])]
+
+
+def standalone(pixels: int, least_fps: float) -> list[Row]:
+    setup = installation("p1806", 1, pixels)
+    virtual, pico = started(setup)
+    rates = {}
+    for name in patterns.built_in().keys() - {"off"}:
+        live.apply(pico, setup.settings | {"standalone": {"playlist": [{"pattern": name, "palette": "party"}]}}, True)
+        rates[name] = rate(virtual, 4)
+    speeds = {name: pixels * found.fps / found.cpu for name, found in rates.items()}
+    slowest, fastest = min(speeds, key=speeds.__getitem__), max(speeds, key=speeds.__getitem__)
+    fps = min(found.fps for found in rates.values())
+    rows = [
+        Row(
+            f"Slowest pattern, {pixels} p1806",
+            f"{fps:.1f} fps",
+            f"wire {_wire_fps('p1806', pixels):.1f}",
+            f"{least_fps:.0f} fps",
+            fps >= least_fps,
+            rates[slowest].cpu,
+        )
+    ]
+    result = f"{speeds[slowest]:,.0f} ({slowest}) to {speeds[fastest]:,.0f} ({fastest})"
+    return rows + [Row("Patterns' pixels a second of CPU", result, "", "100,000", speeds[slowest] >= 100_000)] * (
+        pixels > 1000
+    )
+
+
+def show() -> list[Row]:
+    setup = installation("p1806", 1, 1000)
+    virtual, pico = started(setup)
+    frames = [(np.frombuffer(noise(1000, seed), np.uint8).reshape(-1, 3), 1 / 30) for seed in range(3)]
+    shows.store(pico, "noise", shows.encode(Clip(lambda: iter(frames), picture=True), 10**6))
+    live.apply(pico, setup.settings | {"standalone": {"playlist": [{"show": "noise"}]}}, True)
+    found = rate(virtual, 30, warm_up=4)
+    return [
+        Row(
+            "Stored show of noise, 1000 p1806",
+            f"{found.fps:.2f} fps",
+            "",
+            "30 fps",
+            abs(found.fps - 30) < 0.05,
+            found.cpu,
+        )
+    ]
+
+
+def pc() -> list[Row]:
+    streaming, (bridging, fps) = bench_pc.streaming_share(), bench_pc.bridging_share()
+    return [
+        Row("On the PC: `stream`, 8192 pixels at 33 fps", f"{streaming:.1%} of a core", "", "10%", streaming < 0.1),
+        Row(
+            "On the PC: `bridge` from sACN, 8192 pixels",
+            f"{bridging:.1%} of a core at {fps:.1f} fps",
+            "",
+            "25% at 40",
+            bridging < 0.25 and fps > 39.5,
+        ),
+    ]
+
+
+_CHAINS = (("lpd1886", 1700), ("lpd1889", 1736), ("p1806", 1024), ("lpd8806", 2000), ("lb1908", 1024))
+_CASES: list[tuple[Callable[..., list[Row]], tuple[object, ...]]] = [
+    (eight, ("p1806", 1024, 32.5)),
+    (baseline, ()),
+    (eight, ("p1806", 1024, 0, ("pixelwire",), 20_000)),
+    (eight, ("lpd8806", 1024, 950_000 / 3 / 8192)),
+    (eight, ("lpd8806", 2000, 15)),
+    *((chain, each) for each in _CHAINS),
+    (protocols, ("p1806",)),
+    (latency, ()),
+    (dithering, ()),
+    (cost, ()),
+    (heap, ()),
+    (standalone, (300, 0.97 * _wire_fps("p1806", 300))),
+    (standalone, (1024, 30)),
+    (show, ()),
+]
+
+
+def _print(rows: list[Row]) -> None:
+    for row in rows:
+        cpu, free = "" if row.cpu is None else f"{row.cpu:.0%}", f"{row.heap // 1000} kB" if row.heap else ""
+        print("|", " | ".join((*row[:3], row.target + ("" if row.met else " **missed**"), cpu, free)), "|", flush=True)
+
+
+def main(names: list[str]) -> None:
+    print("| Case | Result | Limits, fps | Target | CPU | Free heap |\n|---|---|---|---|---|---|")
+    chosen = [functools.partial(case, *arguments) for case, arguments in _CASES if case.__name__ in names or not names]
+    with ProcessPoolExecutor() as pool:
+        for job in [pool.submit(case) for case in chosen]:
+            _print(job.result())
+    if "pc" in names or not names:
+        _print(pc())  # alone, since it measures real time
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

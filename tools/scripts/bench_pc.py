@@ -1,0 +1,97 @@
+"""The PC's share of the work, in real time. The virtual Pico is too slow for this, so a process of our own takes
+the frames from a serial port and throws them away."""
+
+import json
+import multiprocessing
+import os
+import socket
+import struct
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from multiprocessing.queues import Queue
+from pathlib import Path
+
+import numpy as np
+from bench_rig import installation, noise
+from PIL import Image
+
+from pixelwire import media, streaming
+from pixelwire.bridge.listener import Listener, Options
+from pixelwire.bridge.relay import Relay
+from pixelwire.virtual.endpoints import Socket, Terminal
+from pixelwire.wall import Wall
+from pixelwire_pico import protocol
+
+_SECONDS = 5
+_PIXELS = 8192
+
+
+def _discard_frames(folder: str, names: "Queue[str]") -> None:
+    port = Terminal(Path(folder, "frames")) if hasattr(os, "openpty") else Socket()
+    port.plug()
+    names.put(port.name)
+    answer = json.dumps({"serial": "0", "wide_frames": True, "settings": installation("p1806", 8, 1024).settings})
+    heard = bytearray()
+    while True:
+        heard += (data := port.read(1 << 16))
+        time.sleep(0 if data else 0.0005)
+        while len(heard := heard.lstrip(b"\n")) >= protocol.HEADER_SIZE:
+            _, _, kind, _, tag, length = struct.unpack_from(protocol.HEADER, heard)
+            if len(heard) < (size := protocol.HEADER_SIZE + length + protocol.CRC_SIZE):
+                break
+            del heard[:size]
+            if kind in (protocol.REQUEST, protocol.WAIT):
+                port.write(protocol.message(protocol.REPLY, answer.encode(), tag=tag))
+
+
+@contextmanager
+def _wall() -> Iterator[tuple[Wall, Path]]:
+    with tempfile.TemporaryDirectory() as folder:
+        names: Queue[str] = multiprocessing.Queue()
+        sink = multiprocessing.Process(target=_discard_frames, args=(folder, names), daemon=True)
+        sink.start()
+        with closing(Wall.open([names.get()], [], print)) as wall:
+            yield wall, Path(folder)
+        sink.terminate()
+
+
+def streaming_share() -> float:
+    """A GIF of noise, with a pixel for each LED."""
+    with _wall() as (wall, folder):
+        pictures = (np.frombuffer(noise(_PIXELS, seed), np.uint8).reshape(64, 128, 3) for seed in range(33 * _SECONDS))
+        first, *rest = map(Image.fromarray, pictures)
+        first.save(folder / "noise.gif", save_all=True, append_images=rest, duration=30)
+        clip = media.open_clip(folder / "noise.gif", wall.layout)
+        began, cpu = time.monotonic(), time.process_time()
+        streaming.play(clip, wall)
+        return (time.process_time() - cpu) / (time.monotonic() - began)
+
+
+def _send_sacn(port: int) -> None:
+    start = b"\x00\x10\x00\x00ASC-E1.17\x00\x00\x00" + struct.pack(">2xI16x2xI64x", 4, 2)
+    began, channels = time.monotonic(), noise(170, 0)
+    with socket.socket(type=socket.SOCK_DGRAM) as sender:
+        for frame in range(40 * (_SECONDS + 2)):
+            time.sleep(max(0, began + frame / 40 - time.monotonic()))
+            for universe in range(1, 50):
+                framing = struct.pack(">BHBBH8xHB", 100, 0, frame % 256, 0, universe, 511, 0)
+                sender.sendto(start + framing + channels, ("127.0.0.1", port))
+
+
+def bridging_share() -> tuple[float, float]:
+    """The share, and the frames a second, from 49 universes at 40 fps."""
+    with _wall() as (wall, _), closing(Relay(wall)) as relay:
+        listener = Listener(Options(ports={"sacn": 0}), wall.output_pixels, relay.offer)
+        sender = multiprocessing.Process(target=_send_sacn, args=(listener.ports["sacn"],))
+        sender.start()
+        while relay.sent < 10:
+            listener.poll(0.1)
+        began, cpu, sent = time.monotonic(), time.process_time(), relay.sent
+        while (seconds := time.monotonic() - began) < _SECONDS:
+            listener.poll(0.1)
+        found = (time.process_time() - cpu) / seconds, (relay.sent - sent) / seconds
+        sender.join()
+        listener.close()
+        return found
