@@ -3,6 +3,7 @@
 import json
 import re
 import signal
+import socket
 import subprocess
 import sys
 import threading
@@ -96,19 +97,28 @@ def test_two_programs_cannot_share_a_port(rig):
         pixelwire.Pico(server.frames)
 
 
-def test_stream_waits_for_a_pico_that_vanishes_and_finds_it_under_a_new_name(rig, tmp_path):
+@pytest.mark.parametrize("name", ["stream", "bridge"])
+def test_a_pico_that_vanishes_is_awaited_and_found_under_a_new_name(rig, tmp_path, name):
     rig.use(output(pixels=1), gamma=1)
-    red, blue = (Image.new("RGB", (1, 1), name) for name in ("red", "blue"))
+    red, blue = (Image.new("RGB", (1, 1), colour) for colour in ("red", "blue"))
     red.save(tmp_path / "blink.gif", save_all=True, append_images=[blue], duration=200)
-    with ExitStack() as first_plugging:
+    arguments = (tmp_path / "blink.gif", "--loop") if name == "stream" else ("--only", "opc:0")
+    with ExitStack() as first_plugging, socket.socket(type=socket.SOCK_DGRAM) as sender:
         old = first_plugging.enter_context(serving(rig.virtual))
-        with command("stream", tmp_path / "blink.gif", "--loop"):
-            eventually(lambda: rig.shown() == b"\0\0\xff")
+        with command(name, *arguments) as process:
+            port = name == "bridge" and int(re.search(r"opc (\d+)", process.stdout.readline())[1])
+
+            def shows(colour):
+                if port:
+                    sender.sendto(b"\0\0\0\3" + colour, ("127.0.0.1", port))
+                return rig.shown() == colour
+
+            eventually(lambda: shows(b"\0\0\xff"))
             first_plugging.close()
             rig.send(ours(bytes(3)))
             with serving(rig.virtual) as new:
                 assert new.frames != old.frames
-                eventually(lambda: rig.shown() == b"\xff\0\0")
+                eventually(lambda: shows(b"\xff\0\0"))
 
 
 def test_senders_that_we_did_not_write(rig):

@@ -167,3 +167,19 @@ def test_settings_that_do_not_fit_are_refused_and_the_old_ones_run_on(rig):
         live.apply(rig.pico, TOO_BIG)
     rig.send(ours(noise(4)))
     assert rig.shown() == noise(4)
+
+
+def test_counters_wrap_without_allocating(rig):
+    rig.use(output())
+    code = """
+from pixelwire_pico.controller import Controller
+start = Controller.start
+def nearly_wrapped(self):
+    start(self)
+    Controller.start = start
+    self.slept_us = self.link.received = self.display.shown = self.display.refreshes = (1 << 29) - 1
+Controller.start = nearly_wrapped"""
+    rig.restart(code)
+    rig.send(ours(noise(4)))
+    info = rig.pico.info()
+    assert (info["last_error"], info["counters"]["received"], info["counters"]["shown"]) == (None, 0, 0)

@@ -11,6 +11,7 @@ from .display import Display
 from .link import SMALL_FRAME, Link
 from .native import const
 from .player import Player
+from .protocol import COUNTER_MASK
 from .sleeper import Sleeper
 from .usb_port import UsbPort
 
@@ -21,7 +22,6 @@ if TYPE_CHECKING:
 
 _CHORES_MS = const(20)
 _WAKING_US = const(500)  # to fall asleep, wake and reach the wire again
-_COUNTS = const(0x3FFFFFFF)
 
 
 def _unlocked(work: "Callable[[Controller], Any]", controller: "Controller") -> "Any":
@@ -80,6 +80,7 @@ class Controller:
         frame = self.link.take_frame()
         if frame is not None:
             self.display.draw(frame, True, frame.flags & protocol.HOLD != 0, began)
+            self.display.send()
             self.player.give_way(frame.flags & protocol.STAY != 0)
 
     def _draw_own(self) -> None:
@@ -122,7 +123,7 @@ class Controller:
         if most > _WAKING_US + 200:
             began = ticks_us()
             self._sleeper.sleep(min(most - _WAKING_US, 1000 * _CHORES_MS), link.port)
-            self.slept_us = (self.slept_us + ticks_diff(ticks_us(), began)) & _COUNTS
+            self.slept_us = (self.slept_us + ticks_diff(ticks_us(), began)) & COUNTER_MASK
 
     def _load(self) -> "dict[str, Any]":
         try:

@@ -7,6 +7,7 @@ from . import colour, memory
 from .colour import WHOLE
 from .native import const
 from .output import Output, Source, Table
+from .protocol import COUNTER_MASK
 from .settings import chip_of
 from .wire import Wire
 
@@ -16,7 +17,6 @@ if TYPE_CHECKING:
 
     from .smoothing import Smoothing
 
-_COUNTS = const(0x3FFFFFFF)  # counters wrap here, to stay small integers
 _SPIN_US = const(800)  # this close to the wire's being free, wait for it: any step of the main loop might overrun
 NEVER = const(1 << 29)
 
@@ -90,11 +90,11 @@ class Display:
             return urgent and (self.held or (self._sides == 2 and self.wire.wait_us() > self._draw_us + _SPIN_US))
         return self._sides == 2 or not self.wire.wait_us()
 
-    def draw(self, source: Source, streamed: bool = False, held: bool = False, began: "int | None" = None) -> None:
+    def draw(self, source: Source, streamed: bool = False, held: bool = False, began: "Any" = None) -> None:
         """`began` is when work on this frame started, if that was before this call."""
         now = ticks_us()
         if self._streamed:
-            self.dropped = (self.dropped + 1) & _COUNTS
+            self.dropped = (self.dropped + 1) & COUNTER_MASK
         self._streamed, self.held = streamed, held
         if self._smoothing is not None:
             self._smoothing.load(source, self._levels, ticks_diff(now, self._frame_at) if streamed else 0)
@@ -152,9 +152,9 @@ class Display:
             return
         self.wire.send(self._side)
         self._side = (self._side + 1) % self._sides
-        self.refreshes = (self.refreshes + 1) & _COUNTS
-        self.shown = (self.shown + self._streamed) & _COUNTS
-        self.limited = (self.limited + (self.scale < WHOLE)) & _COUNTS
+        self.refreshes = (self.refreshes + 1) & COUNTER_MASK
+        self.shown = (self.shown + self._streamed) & COUNTER_MASK
+        self.limited = (self.limited + (self.scale < WHOLE)) & COUNTER_MASK
         self._ready = self._streamed = False
         if self._smoothing is not None:
             self._smoothing.turn = self.refreshes & 15

@@ -5,6 +5,7 @@ from time import ticks_diff, ticks_ms
 from .messages import AWA, Message
 from .native import clear, const
 from .parser import Parser
+from .protocol import COUNTER_MASK
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -12,7 +13,6 @@ if TYPE_CHECKING:
     from .usb_port import UsbPort
 
 SMALL_FRAME = const(2048)  # bytes
-_COUNTS = const(0x3FFFFFFF)
 _PAUSE_MS = const(100)  # a silence this long in mid-message suggests that the sender has gone
 
 
@@ -31,7 +31,7 @@ class Link:
 
     @property
     def damaged(self) -> int:
-        return (self._damaged + self._parser.damaged) & _COUNTS
+        return (self._damaged + self._parser.damaged) & COUNTER_MASK
 
     @property
     def takes_wide_frames(self) -> bool:
@@ -86,18 +86,18 @@ class Link:
             self.frame = message  # checked later, once the next transfer is under way
         elif self._check(message):
             if self.frame.whole or self._check(self.frame):
-                self.dropped = (self.dropped + 1) & _COUNTS
+                self.dropped = (self.dropped + 1) & COUNTER_MASK
             self.frame.busy = self.frame.whole = False
             self.frame = message
 
     def _check(self, message: Message) -> bool:
         if not message.verify():
-            self._damaged = (self._damaged + 1) & _COUNTS
+            self._damaged = (self._damaged + 1) & COUNTER_MASK
             message.busy = False
             return False
         message.whole = True
         if message.width:
-            self.received = (self.received + 1) & _COUNTS
+            self.received = (self.received + 1) & COUNTER_MASK
         return True
 
     def take_frame(self) -> "Message | None":

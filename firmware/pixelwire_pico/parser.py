@@ -7,7 +7,7 @@ requests, and two places for frames, so that one can arrive while the other is d
 from . import protocol
 from .messages import ADALIGHT, AFTER, AWA, BEFORE, OURS, TPM2, Message, find_header, header_size
 from .native import Window, const, move
-from .protocol import FRAME_8, FRAME_16
+from .protocol import COUNTER_MASK, FRAME_8, FRAME_16
 
 _HUNT = const(0)  # looking for a header
 _BODY = const(1)  # keeping a payload or a trailer
@@ -17,7 +17,6 @@ _LAST_PIXEL = const(3)  # Adalight's count may be N or N - 1
 _INBOX = const(256)
 _PACKET = const(64)
 _MOST_TRANSFER = const(32768)
-_COUNTS = const(0x3FFFFFFF)
 
 
 class Parser:
@@ -62,7 +61,7 @@ class Parser:
 
     def abandon(self) -> None:
         if self._state != _HUNT:
-            self.damaged = (self.damaged + 1) & _COUNTS
+            self.damaged = (self.damaged + 1) & COUNTER_MASK
         self._state = _HUNT
         self._at = self._end
 
@@ -130,7 +129,7 @@ class Parser:
         return self._begin(OURS, kind, width, length, protocol.CRC_SIZE)
 
     def _refuse(self) -> bool:
-        self.damaged = (self.damaged + 1) & _COUNTS
+        self.damaged = (self.damaged + 1) & COUNTER_MASK
         self._at += 1
         return True
 

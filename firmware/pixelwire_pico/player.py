@@ -68,10 +68,10 @@ class Player(Source):
 
                 return Show(name, spec, self._pixels)
             return Scene(name) if name == "off" else Pattern(name, spec)
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             return self._skip(Scene(name), error)
 
-    def _skip(self, scene: Scene, error: Exception) -> Scene:
+    def _skip(self, scene: Scene, error: BaseException) -> Scene:
         self.skipped[scene.name] = f"{type(error).__name__}: {error}"[:100]
         scene.failed = self.changed = True
         return scene
@@ -168,7 +168,7 @@ class Player(Source):
     def _move(self, scene: Scene, elapsed_us: int) -> bool:
         try:
             moved = not scene.failed and scene.advance(elapsed_us)
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             self._skip(scene, error)
             return True
         self._wait_us = min(self._wait_us, scene.wait_us)
@@ -189,7 +189,7 @@ class Player(Source):
         if not scene.failed:
             try:
                 return scene.fill(levels, output, first, count)
-            except Exception as error:
+            except (Exception, SystemExit) as error:
                 self._skip(scene, error)
         self._black.fill(levels, output, first, count)
 

@@ -28,6 +28,7 @@ HOLD = const(4)
 
 MOST_FRAME_BYTES = const(65535 * 6)
 MOST_REQUEST_BYTES = const(4096)
+COUNTER_MASK = const((1 << 29) - 1)  # so that adding to a counter never makes a big integer, which allocates
 PACKET = const(64)  # USB's
 
 STATUS_QUERY = b"\x1e"  # on the REPL's port; the REPL itself ignores this byte

@@ -78,11 +78,11 @@ def _counters(controller: "Controller") -> "dict[str, Any]":
     return {
         "received": link.received,
         "shown": display.shown,
-        "dropped": (link.dropped + display.dropped) & 0x3FFFFFFF,
+        "dropped": (link.dropped + display.dropped) & protocol.COUNTER_MASK,
         "damaged": link.damaged,
         "refreshes": display.refreshes,
         "limited": display.limited,
-        "clock_ms": ticks_ms(),
+        "clock_ms": ticks_ms() & protocol.COUNTER_MASK,  # type: ignore[operator]
         "slept_us": controller.slept_us,
     }
 

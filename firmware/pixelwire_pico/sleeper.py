@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 class Sleeper:
     def __init__(self) -> None:
         self.bell = bytearray(1)  # callbacks set this to end the sleep
-        self._timer: Any = machine.Timer()
+        self._timer: Any = machine.Timer(-1)
         self._on_timer = self._ring  # bound once, since binding allocates
 
     @micropython.native

@@ -35,7 +35,7 @@ class Smoothing:
 
     def advance(self, elapsed_us: int) -> None:
         if self._left_us:
-            elapsed_us = min(elapsed_us, self._left_us)
+            elapsed_us = elapsed_us if 0 <= elapsed_us < self._left_us else self._left_us
             share = (elapsed_us << 11) // self._left_us << 4  # in two steps, to stay a small integer
             kernels.mix(self._shown, self._target, self._pixels, share)
             self._left_us -= elapsed_us

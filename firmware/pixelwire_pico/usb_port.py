@@ -52,11 +52,12 @@ class UsbPort:
         self._sending = False
         self._unsent: bytes | None = None
         self._line_coding = bytearray(struct.pack("<IBBB", 115200, 0, 0, 8))
-        self._usb: Any = machine.USBDevice()
+        usb: Any = machine.USBDevice()  # the stubs lack some of it
+        self._usb = usb
         if self._usb.active():  # started again without a reset
             self._usb.active(False)
             sleep_ms(10)
-        builtin = self._usb.builtin_driver = self._usb.BUILTIN_DEFAULT
+        builtin = usb.builtin_driver = usb.BUILTIN_DEFAULT
         self._out: int = builtin.ep_max + 1
         added = _descriptors(builtin.itf_max, builtin.ep_max, self._out, builtin.str_max)
         configuration = bytearray(builtin.desc_cfg + added)

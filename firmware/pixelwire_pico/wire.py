@@ -3,8 +3,8 @@
 Once started, a frame needs nothing from the CPU, so neither USB, the collector nor a flash write can pause it.
 """
 
+import time
 from array import array
-from time import ticks_us
 
 import machine
 import rp2
@@ -19,6 +19,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+# The stubs make ticks opaque. Here they are numbers of 30 bits, so that a long idle cannot look like a wait.
+ticks_us: "Any" = time.ticks_us
 _TICKS = const(0x3FFFFFFF)
 _SLACK_US = const(3)  # the timer's resolution, and DMA's way to the first edge
 _FIFO_DEPTH = const(4)
@@ -69,6 +71,7 @@ class _Line:
         self.dma: Any = rp2.DMA()
         self._number = _claim()
         self.machine: Any = rp2.StateMachine(self._number)
+        edges: Any = {"set_base" if clock_pin is None else "sideset_base": self._pins[-1]}
         try:
             self.machine.init(
                 _assemble(program),
@@ -76,7 +79,7 @@ class _Line:
                 out_base=self._pins[0],
                 out_shiftdir=rp2.PIO.SHIFT_RIGHT if encoder.chip.lsb_first else rp2.PIO.SHIFT_LEFT,
                 pull_thresh=encoder.unit_bits,
-                **{"set_base" if clock_pin is None else "sideset_base": self._pins[-1]},
+                **edges,
             )
         except OSError:
             _taken.remove(self._number)
@@ -161,7 +164,7 @@ class Wire:
 
     def wait_us(self) -> int:
         """How long until the next frame may start."""
-        left = self._busy_us - ((ticks_us() - self._started) & _TICKS)
+        left: int = self._busy_us - ((ticks_us() - self._started) & _TICKS)
         if left > 0:
             return left
         self._busy_us = 0

@@ -49,6 +49,8 @@ def _check_output(chip: Chip, spec: dict[str, Any], board: Board) -> None:
         if key in spec and not applies:
             raise ValueError(f"this chip has no use for {key}. Remove it, or check the chip's name")
     Encoder(chip, spec["pixels"], spec.get("order", ""), spec.get("invert", False))
+    if spec["pixels"] << chip.bits >= 1 << 30:  # the power limit adds up its levels
+        raise ValueError("one output takes at most 16,383 pixels of a 16-bit chip. Split the strip")
     if not chip.framing:
         _check_windows(chip)
     try:

@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from pixelwire_pico.protocol import COUNTER_MASK
+
 from .pico import Pico
 
-_WRAP = 1 << 30
 _DIM = 8  # test frames stay under this level, so that they need no large supply
 
 
@@ -24,7 +25,7 @@ def flood(pico: Pico, seconds: float) -> dict[str, Any]:
     pico.wait()
     after = pico._connection.ask("counters")
     pc_share = (time.process_time() - cpu_began) / (time.monotonic() - began)
-    counts = {name: (after[name] - before[name]) % _WRAP for name in before}
+    counts = {name: (after[name] - before[name]) & COUNTER_MASK for name in before}
     elapsed, info = counts["clock_ms"] / 1000, pico.info()
     return {
         "pixels": pico.pixels,

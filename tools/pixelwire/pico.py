@@ -15,6 +15,11 @@ from .layout import Layout
 from .serial_port import open_port
 
 
+def narrowed(colours: NDArray[Any]) -> NDArray[np.uint8]:
+    """At 8 bits, rounded."""
+    return np.asarray(colours if colours.itemsize == 1 else (colours.astype(np.uint32) + 128) // 257, np.uint8)
+
+
 class Pico:
     """A Pico that runs pixelwire.
 
@@ -77,7 +82,7 @@ class Pico:
         `picture` marks colours as a screen shows them, for the Pico to gamma-correct. With `stay`, the frame
         outlasts the Pico's timeout.
         """
-        colours = np.asarray(colours)
+        colours = np.asarray(colours)  # type: ignore[assignment]
         if colours.dtype.kind != "u" or colours.dtype.itemsize > 2:
             raise PixelwireError(f"Colours must be uint8 or uint16, not {colours.dtype}. Convert them with astype.")
         if colours.shape == (*self.shape, 3):
@@ -90,7 +95,7 @@ class Pico:
         self._require_outputs()
         wide = colours.dtype.itemsize == 2
         if wide and not self._greeting["wide_frames"]:
-            colours, wide = (colours.astype(np.uint32) + 128) // 257, False
+            colours, wide = narrowed(colours), False
         payload = colours[: self.pixels].astype("<u2" if wide else "u1", copy=False).tobytes()
         self._connection.write(protocol.message(protocol.FRAME_16 if wide else protocol.FRAME_8, payload, flags))
 

@@ -81,7 +81,7 @@ class Judge:
         rises, falls = times[0::2], times[1::2]
         following = np.append(rises[1:], edges[whole:] or [now])[: len(falls)]
         found, first = [], 0
-        for last in np.flatnonzero(following - falls > quiet) + 1:
+        for last in (np.flatnonzero(following - falls > quiet) + 1).tolist():
             if self._last_fall is not None:
                 self.measure("reset", rises[first : first + 1] - self._last_fall, rises[first:])
             found.append((rises[first:last], falls[first:last]))

@@ -14,7 +14,7 @@ from pixelwire_pico.show_format import LITERAL, LONGEST_RUN, RECORD_PIXELS, REPE
 
 from .errors import PixelwireError
 from .media.clip import Clip
-from .pico import Pico
+from .pico import Pico, narrowed
 
 Packed = NDArray[np.int64]  # 0xRRGGBB for each pixel
 _MOST_COLOURS = 256
@@ -38,8 +38,7 @@ def _distinct_frames(clip: Clip) -> Iterator[tuple[Packed, int]]:
     for colours, seconds in clip.frames():
         if not seconds:
             raise PixelwireError("Raw RGB has no pace of its own. Give one with --fps.")
-        levels = colours.astype(np.int64)
-        packed = (levels if colours.itemsize == 1 else (levels + 128) // 257) @ np.array([1 << 16, 1 << 8, 1])
+        packed = narrowed(colours) @ np.array([1 << 16, 1 << 8, 1])
         if (
             held is not None
             and not np.array_equal(packed, held)

@@ -70,8 +70,7 @@ def read(path: Path) -> Image:
 def mount(content: bytes) -> littlefs.LittleFS:
     """Mount a copy of a file system's bytes, with MicroPython's geometry."""
     context = littlefs.UserContext(buffer=bytearray(content))
-    geometry = {"block_size": SECTOR, "block_count": len(content) // SECTOR, "prog_size": _PAGE, "read_size": 32}
-    return littlefs.LittleFS(context, **geometry)
+    return littlefs.LittleFS(context, block_size=SECTOR, block_count=len(content) // SECTOR, prog_size=_PAGE)
 
 
 def with_files(image: Image, board: Board, built: dict[str, bytes]) -> Image:
@@ -81,7 +80,7 @@ def with_files(image: Image, board: Board, built: dict[str, bytes]) -> Image:
         system.makedirs(str(PurePosixPath("/", name).parent), exist_ok=True)
         with system.open(name, "wb") as file:
             file.write(content)
-    content = bytes(system.context.buffer).rstrip(b"\xff")  # type: ignore[union-attr]
+    content = bytes(system.context.buffer).rstrip(b"\xff")
     content += b"\xff" * (-len(content) % SECTOR)
     return Image(image.name, image.flash[:start].ljust(start, b"\xff") + content, image.family, image.preamble)
 

@@ -101,6 +101,12 @@ def baseline() -> list[Row]:
     return [Row("8 x 1024, `sys.stdin` and `neopixel`", f"{1e9 / (second.start - first.start):.2f} fps", cpu=cpu)]
 
 
+def repl_port() -> list[Row]:
+    virtual, _ = started(installation("p1806", 1, 300, frame_port="repl"))
+    found = flooded(virtual, "Adalight", 4)
+    return [Row("1 x 300 p1806, on the REPL's port", f"{found.fps:.1f} fps, {found.fps * 0.9:.0f} kB/s", cpu=found.cpu)]
+
+
 def protocols(name: str) -> list[Row]:
     virtual, _ = started(installation(name, 8, 512))
     rates = {protocol: flooded(virtual, protocol, 6) for protocol in PROTOCOLS}
@@ -245,6 +251,7 @@ _CASES: list[tuple[Callable[..., list[Row]], tuple[object, ...]]] = [
     (eight, ("lpd8806", 2000, 15)),
     *((chain, each) for each in _CHAINS),
     (protocols, ("p1806",)),
+    (repl_port, ()),
     (latency, ()),
     (dithering, ()),
     (cost, ()),

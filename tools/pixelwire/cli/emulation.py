@@ -25,7 +25,8 @@ _REDRAW_SECONDS = 0.1
 def _watch(server: "Server", recorder: "Recorder | None", seconds: float | None) -> None:
     from ..virtual import view
 
-    pico, drawn_at, drawn_seconds, reported = server.pico, time.monotonic(), server.pico.seconds, set()
+    pico, drawn_at, drawn_seconds = server.pico, time.monotonic(), server.pico.seconds
+    reported: set[str] = set()
     with Live(console=out, auto_refresh=False) as screen:
         while seconds is None or pico.seconds < seconds:
             server.step()

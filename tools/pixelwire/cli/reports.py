@@ -136,7 +136,7 @@ def plan(config: ConfigFile, as_json: Json = False) -> None:
 
 
 def bench(
-    seconds: Annotated[float, typer.Option(min=0.1, max=600, callback=finite, help="How long to send for.")] = 5,
+    seconds: Annotated[float, typer.Option(min=0.1, max=500, callback=finite, help="How long to send for.")] = 5,
     as_json: Json = False,
     port: Port = None,
     serial: Serial = None,

@@ -88,7 +88,7 @@ def _pieces(part: _Part, compression: int) -> Iterator[bytes]:
     if compression == _RAW:
         yield from iter(lambda: part.read(_PIECE), b"")
     elif compression == _ZSTD:
-        reader = zstandard.ZstdDecompressor().stream_reader(part, read_across_frames=True)  # type: ignore[arg-type]
+        reader = zstandard.ZstdDecompressor().stream_reader(part, read_across_frames=True)
         yield from iter(lambda: reader.read(_PIECE), b"")
     else:
         inflater = zlib.decompressobj()

@@ -78,7 +78,7 @@ class Machine:
         self._stop_alarm = self.clock.create_alarm(self._stop)
         self._watched: list[Callable[[], None]] = []
         self._earlier_cycles = 0
-        chip = self.rp2040
+        chip: Any = self.rp2040
         chip.simulator = self
         chip.logger = _Quiet()
         for name in ("read_uint8", "read_uint16", "read_uint32", "write_uint8", "write_uint16", "write_uint32"):

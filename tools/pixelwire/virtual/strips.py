@@ -59,7 +59,7 @@ class Strip:
 
 def _words(bits: Bits, weights: list[int]) -> NDArray[np.int64]:
     whole = bits[: len(bits) // len(weights) * len(weights)]
-    return whole.reshape(-1, len(weights)).astype(np.int64) @ (1 << np.array(weights))
+    return np.asarray(whole.reshape(-1, len(weights)) @ (1 << np.array(weights)), np.int64)
 
 
 class LatchedStrip(Strip):

@@ -19,7 +19,8 @@ def try_patterns(config: Config) -> dict[str, str]:
     settings = config.settings | quiet | {"dither": False, "blend": False, "layout": False}
     virtual = VirtualPico(replace(config, board=all_boards()["pico"], settings=settings))
     virtual.boot()
-    pico, failures = direct.connect(virtual), {}
+    pico = direct.connect(virtual)
+    failures: dict[str, str] = {}
     for name in config.own_patterns:
         try:
             live.apply(pico, settings | {"standalone": {"playlist": [{"pattern": name}], "fps": 30}}, play=True)

@@ -26,7 +26,7 @@ _UNLIT = 26
 def screen_colours(levels: NDArray[np.int64], top: int) -> NDArray[np.uint8]:
     """An LED's light is in proportion to its level; a screen's is not."""
     light = np.minimum(levels[..., :3] + levels[..., 3:].sum(axis=-1, keepdims=True), top) / top
-    return np.rint(255 * light ** (1 / PICTURE_GAMMA)).astype(np.uint8)
+    return np.asarray(np.rint(255 * light ** (1 / PICTURE_GAMMA)), np.uint8)
 
 
 def _colours_of(strip: Strip) -> NDArray[np.uint8]:
