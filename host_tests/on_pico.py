@@ -53,7 +53,7 @@ class _Strip:
 def run_patterns(names):
     digests = []
     for name in names:
-        pattern, levels = scene.Pattern(name, {}), bytearray(8 * 20)
+        pattern, levels = scene.Pattern(name, {"reverse": name < "m"}), bytearray(8 * 20)
         for ms in (0, 2**24 - 7):
             pattern._ms = ms
             heap_lock()  # on the Pico, a pattern that allocated would now fail

@@ -111,6 +111,7 @@ def test_mistakes_name_their_cause(tmp_path, old, new, message):
     [
         ([output(pin=pin) for pin in range(9)], {}, "the most is 8"),
         ([output(pin=pin) for pin in range(8)], {"board": "Pico W"}, "8 PIO state machines"),
+        ([output(pixels=1000, pin=pin, standalone={"show": "a"}) for pin in range(8)], {}, "memory holds"),
         ([output("lb1908", 1000)], {"max_milliamps": 1000}, "1400 mA with every LED off"),
         ([output("mine")], {"chips": {"mine": MINE | {"t1h": [350, 900]}}}, "could not be told"),
         ([output("mine")], {"chips": {"mine": MINE | {"t0l": [100, 200]}}}, "no one length of bit"),

@@ -14,6 +14,7 @@ import serial
 from pixelwire import PixelwireError, __version__, build, config, discovery, flash, stock_image, uf2
 from pixelwire.boards import all_boards
 from pixelwire.cli import app, install
+from pixelwire.connection import Connection
 from pixelwire.serial_port import open_port
 from pixelwire.virtual.pico import flash_image
 from pixelwire.virtual.server import serving
@@ -123,11 +124,22 @@ def test_flash_over_a_running_pico_loses_nothing_at_any_cut(cli, file):
         assert files_on(cut.flash) == finished
 
 
+def test_no_greeting_holds_a_ctrl_c(monkeypatch):
+    sent = []
+    connection = Connection(SimpleNamespace(write=sent.append), "nowhere")
+    monkeypatch.setattr(connection, "_listen", lambda _seconds: {})
+    for _ in range(256):
+        connection.greet()
+    assert len(sent) == 256 and b"\x03" not in b"".join(sent)
+
+
 def test_flash_keeps_newer_settings_and_refuses_old_micropython():
     with pytest.raises(PixelwireError, match="newer pixelwire"):
         flash._check_stored_format(b'{"format": 2}')
     with pytest.raises(PixelwireError, match=r"1\.24, which is too old"):
         flash.check_micropython((1, 24, 1), "Raspberry Pi Pico with RP2040", BOARD)
+    with pytest.raises(PixelwireError, match=r"needs 1\.26"):
+        flash.check_micropython((1, 25, 0), "Raspberry Pi Pico2 with RP2350", all_boards()["pico2"])
     with pytest.raises(PixelwireError, match="Correct `board`"):
         flash.check_micropython((1, 25, 0), "Raspberry Pi Pico2 with RP2350", BOARD)
 

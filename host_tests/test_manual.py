@@ -8,16 +8,23 @@ PAGES = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
 
 
 def test_every_promise_names_a_real_test():
-    defined = set(re.findall(r"def (test_\w+)", "".join(path.read_text("utf-8") for path in ROOT.glob("host_tests/*.py"))))
+    defined = set(
+        re.findall(r"def (test_\w+)", "".join(path.read_text("utf-8") for path in ROOT.glob("host_tests/*.py")))
+    )
     named = set(re.findall(r"`(test_\w+)`", (ROOT / "docs" / "reliability.md").read_text("utf-8")))
     assert len(named) > 15 and named <= defined
 
 
 def test_links_lead_somewhere():
     for page in PAGES:
-        for target, _, anchor in (link.partition("#") for link in re.findall(r"\]\(([^)]+)\)", page.read_text("utf-8"))):
+        for target, _, anchor in (
+            link.partition("#") for link in re.findall(r"\]\(([^)]+)\)", page.read_text("utf-8"))
+        ):
             path = page.parent / target if target else page
             assert path.exists(), (page.name, target)
             if anchor:
                 headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.M)
-                assert anchor in [re.sub(r"[^\w -]", "", text).lower().replace(" ", "-") for text in headings], (page.name, anchor)
+                assert anchor in [re.sub(r"[^\w -]", "", text).lower().replace(" ", "-") for text in headings], (
+                    page.name,
+                    anchor,
+                )

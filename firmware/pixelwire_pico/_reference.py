@@ -13,6 +13,25 @@ def mix(levels: bytearray, other: bytearray, count: int, share: int) -> None:
         ours[i] += ((theirs[i] - ours[i]) * share + 0x4000) >> 15
 
 
+def bend(levels: bytearray, count: int, curve: "array[int]") -> None:
+    """Take `count` pixels through a curve that has an entry at each 8-bit level."""
+    words = memoryview(levels).cast("H")
+    for i in range(4 * count):
+        entry, between = divmod(words[i] - (words[i] >> 8), 256)  # exact for a widened 8-bit level
+        words[i] = curve[entry] + ((curve[entry + 1] - curve[entry]) * between >> 8)
+
+
+def paint(field: "array[int]", levels: bytearray, count: int, palette: "array[int]") -> None:
+    """Colour a pattern's field. `palette` is its number of spans, 1 to run backwards, then each stop's RGB."""
+    words = memoryview(levels).cast("H")
+    for pixel in range(count):
+        stop, between = divmod(field[2 * pixel] * palette[0] >> 1, 32768)
+        light, at = (field[2 * pixel + 1] + 1) >> 1, 4 * (count - 1 - pixel if palette[1] else pixel)
+        for colour in range(3):
+            below, above = palette[2 + 3 * stop + colour], palette[5 + 3 * stop + colour]
+            words[at + colour] = (below + ((above - below) * between >> 15)) * light >> 15
+
+
 def pack(levels: bytearray, target: bytearray, form: "array[int]") -> None:
     """Round 16-bit levels to the chip's codes, and store them as units."""
     words, size = memoryview(levels).cast("H"), 1 + form[f.WIDE]

@@ -2,6 +2,7 @@
 
 from array import array
 
+from . import kernels
 from .native import const, micropython, ptr8, ptr16, ptr32, uint
 
 CHUNK = const(256)  # pixels in a working buffer
@@ -36,24 +37,12 @@ class Grade:
     def apply(self, levels: bytearray, count: int, channels: int, picture: bool) -> None:
         curve = self._curves[picture]
         if curve is not None:
-            _bend(0, levels, count * 4, channels, curve)
+            kernels.bend(levels, count, curve)
         if self._dims:
             _dim(0, levels, count * 4, channels, self._gains)
 
 
 # In these kernels the first two arguments are the busiest: viper keeps only those in registers.
-
-
-@micropython.viper
-def _bend(i: int, levels: ptr16, end: int, channels: int, curve: ptr16) -> object:
-    for channel in range(channels):
-        i = channel
-        while i < end:
-            place = levels[i]
-            place -= place >> 8  # 0..255 in 8.8, exact for a widened 8-bit level
-            below = curve[place >> 8]
-            levels[i] = below + ((curve[(place >> 8) + 1] - below) * (place & 255) >> 8)
-            i += 4
 
 
 @micropython.viper

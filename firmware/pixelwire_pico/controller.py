@@ -24,10 +24,10 @@ _CHORES_MS = const(20)
 _WAKING_US = const(500)  # to fall asleep, wake and reach the wire again
 
 
-def _unlocked(work: "Callable[[Controller], Any]", controller: "Controller") -> "Any":
+def _unlocked(work: "Callable[[Any], Any]", subject: object) -> "Any":
     heap_unlock()
     try:
-        return work(controller)
+        return work(subject)
     finally:
         heap_lock()
 
@@ -85,18 +85,19 @@ class Controller:
 
     def _draw_own(self) -> None:
         frame, self.redraw = self.link.last_frame if self.redraw else None, False
-        if self.player.due_us() <= 0 and _unlocked(Controller._draw_standalone, self):
-            return
-        if frame is not None and frame.whole and self.player.streaming:
-            self.display.draw(frame)
-        elif self.display.wants_refresh():
-            self.display.refresh()
+        player, display = self.player, self.display
+        if player.due_us() <= 0 and _unlocked(Player.advance, player):
+            if player.allocates:
+                _unlocked(Controller._draw_player, self)
+            else:
+                self._draw_player()
+        elif frame is not None and frame.whole and player.streaming:
+            display.draw(frame)
+        elif display.wants_refresh():
+            display.refresh()
 
-    def _draw_standalone(self) -> bool:
-        changed = self.player.advance()
-        if changed:
-            self.display.draw(self.player)
-        return changed
+    def _draw_player(self) -> None:
+        self.display.draw(self.player)
 
     def _do_chores(self) -> None:
         now = ticks_ms()
@@ -139,14 +140,18 @@ class Controller:
     def _build(self, chosen: "dict[str, Any]") -> None:
         self.display.close()
         self.player.close()
-        self.settings = chosen
-        self.link.resize(1, 3)  # frees the old memory
-        gc.collect()
         pixels = max(1, sum(spec["pixels"] for spec in chosen["outputs"]))
-        try:
-            self.link.resize(pixels, memory.for_frames(chosen, gc.mem_free()))
-        except MemoryError:  # there is enough, but not in one piece
-            self.link.resize(pixels, 3)
+        if chosen is self.settings and pixels == self.link.pixels > 1:
+            self.link.forget()  # after a crash, USB still holds the old memory, so use it again
+        else:
+            self.link.resize(1, 3)  # frees the old memory
+            gc.collect()
+            try:
+                self.link.resize(pixels, memory.for_frames(chosen, gc.mem_free()))
+            except MemoryError:  # there is enough, but not in one piece
+                self.link.resize(pixels, 3)
+        self.settings = chosen
+        gc.collect()
         self.display.open(chosen)
         self.replay()
 
@@ -182,6 +187,7 @@ class Controller:
                 if play:
                     self.replay()
         except Exception:
+            self.settings = chosen
             self._build(before)
             raise
         self.guard.clear()

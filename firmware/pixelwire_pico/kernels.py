@@ -4,8 +4,8 @@ import sys
 
 TYPE_CHECKING = False
 if TYPE_CHECKING or sys.implementation.name != "micropython":
-    from ._reference import add_awa_sums, add_crc, mix, pack, translate
+    from ._reference import add_awa_sums, add_crc, bend, mix, pack, paint, translate
 else:
-    from .thumb import add_awa_sums, add_crc, mix, pack, translate
+    from .thumb import add_awa_sums, add_crc, bend, mix, pack, paint, translate
 
-__all__ = ["add_awa_sums", "add_crc", "mix", "pack", "translate"]
+__all__ = ["add_awa_sums", "add_crc", "bend", "mix", "pack", "paint", "translate"]

@@ -37,8 +37,16 @@ class Link:
     def takes_wide_frames(self) -> bool:
         return self._parser.memory > 3
 
-    def resize(self, pixels: int, memory: int) -> None:
+    @property
+    def pixels(self) -> int:
+        return self._parser.pixels
+
+    def forget(self) -> None:
         self.frame = self.last_frame = self.request = None
+        self._parser.release_all()
+
+    def resize(self, pixels: int, memory: int) -> None:
+        self.forget()
         self._damaged = self.damaged
         self._stale = self._reading
         self._parser = Parser(pixels, memory)

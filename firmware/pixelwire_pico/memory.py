@@ -8,7 +8,9 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-FIRMWARE_BYTES = 78_000  # code, tables and working buffers; a test starts the largest installation that this admits
+FIRMWARE_BYTES = (
+    78_000  # code, tables and working buffers; `make bench` starts the largest installations that this admits
+)
 _SPARE_BYTES = 16_000  # for requests and patterns, and for the gaps between blocks
 
 
@@ -21,7 +23,9 @@ def needed(settings: "dict[str, Any]") -> int:
     """The least that the buffers take, with one place for frames and one wire buffer for each output."""
     a_pixel = 3  # the frame being received
     a_pixel += 16 if settings.get("blend") else 8 if settings.get("dither") else 0
-    a_pixel += 3 * min(2, sum("show" in scene for scene in scenes_of(settings)))
+    listed = sum("show" in scene for scene in settings["standalone"]["playlist"])
+    shows = sum("show" in scene for scene in scenes_of(settings)) - max(0, listed - 2)  # two, during a crossfade
+    a_pixel += 3 * shows
     total, tables = _SPARE_BYTES, {}
     for spec in settings["outputs"]:
         encoder = Encoder(chip_of(settings, spec), spec["pixels"])

@@ -65,6 +65,10 @@ class Parser:
         self._state = _HUNT
         self._at = self._end
 
+    def release_all(self) -> None:
+        self._low.busy = self._high.busy = self._request.busy = False
+        self.abandon()
+
     def patience_ms(self) -> int:
         """How long a silence settles what the bytes so far cannot; 0 if there is nothing to settle."""
         if self._state != _LAST_PIXEL:

@@ -27,6 +27,8 @@ class Player(Source):
     def __init__(self, settings: "dict[str, Any]", feed: "Callable[[], None]") -> None:
         options = settings["standalone"]
         self._feed = feed  # a user's pattern may be slow
+        self._users_patterns = settings.get("patterns", ())
+        self.picture = self.allocates = False
         self._playlist: list[dict[str, Any]] = options["playlist"]
         self._timeout_ms = int(1000 * options.get("timeout", TIMEOUT))
         self._after_stream: str = options.get("after_stream", "resume")
@@ -67,7 +69,7 @@ class Player(Source):
                 from .show import Show
 
                 return Show(name, spec, self._pixels)
-            return Scene(name) if name == "off" else Pattern(name, spec)
+            return Scene(name) if name == "off" else Pattern(name, spec, name in self._users_patterns)
         except (Exception, SystemExit) as error:
             return self._skip(Scene(name), error)
 
@@ -148,6 +150,7 @@ class Player(Source):
         now = ticks_us()
         elapsed, self._stepped_at = max(0, ticks_diff(now, self._stepped_at)), now
         changed, self.changed = self.changed, False
+        self.allocates = False
         if self._dark:
             return changed
         self._wait_us = 1_000_000  # often enough that the tick counter cannot lap
@@ -166,6 +169,7 @@ class Player(Source):
         return changed
 
     def _move(self, scene: Scene, elapsed_us: int) -> bool:
+        self.allocates |= scene.allocates
         try:
             moved = not scene.failed and scene.advance(elapsed_us)
         except (Exception, SystemExit) as error:

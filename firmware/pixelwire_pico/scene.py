@@ -2,6 +2,7 @@
 
 from array import array
 
+from . import kernels
 from .colour import CHUNK
 from .native import clear, const, micropython, ptr16
 from .output import Output, Source
@@ -21,6 +22,7 @@ class Scene(Source):
 
     picture = True
     failed = False
+    allocates = False  # its `fill` may, as a user's pattern's does
     seconds = 0.0  # its own length, if it has one
     wait_us = 1 << 29  # until it changes
 
@@ -48,16 +50,18 @@ class Scene(Source):
 
 
 class Pattern(Scene):
-    def __init__(self, name: str, spec: "dict[str, Any]") -> None:
+    def __init__(self, name: str, spec: "dict[str, Any]", own: bool = False) -> None:
         super().__init__(name, spec.get("speed", 1))
         module = __import__("pixelwire_pico.patterns." + name, None, None, ("_",))
         self._render = getattr(module, "render", None)
         self._pixel: Any = None if self._render else module.pixel
         self._reverse: bool = spec.get("reverse", False)
         colours = spec.get("colors") or PALETTES[spec.get("palette") or getattr(module, "PALETTE", "rainbow")]
-        self._spans = len(colours) - (0 if getattr(module, "WRAPS", True) else 1)
+        spans = len(colours) - (0 if getattr(module, "WRAPS", True) else 1)
         stops = list(colours) + [colours[0]]
-        self._stops = array("H", [(stop >> shift & 255) * 257 for stop in stops for shift in (16, 8, 0)])
+        levels = [(stop >> shift & 255) * 257 for stop in stops for shift in (16, 8, 0)]
+        self._palette = array("H", [spans, self._reverse] + levels)
+        self.allocates = own or self._render is None
         self._still = not self._speed or (getattr(module, "STILL_IN_ONE_COLOUR", False) and len(colours) == 1)
         self.wait_us = Scene.wait_us if self._still else 0
         self._ms = self._us = 0
@@ -70,34 +74,17 @@ class Pattern(Scene):
 
     def fill(self, levels: bytearray, output: Output, first: int, count: int) -> None:
         total = output.pixels
-        at, step = 0, 4
         if self._reverse:
-            first, at, step = total - first - count, 4 * count - 4, -4
-        if self._render:
+            first = total - first - count
+        if self._render is not None:
             self._render(_field, first, count, total, self._ms)
-            _paint(at, levels, step, _field, count, self._stops, self._spans)
+            kernels.paint(_field, levels, count, self._palette)
             return
         seconds = self._ms / 1000
-        for index in range(first, first + count):
-            red, green, blue = self._pixel(index, total, seconds)
+        for i in range(count):
+            red, green, blue = self._pixel(first + i, total, seconds)
+            at = 4 * (count - 1 - i if self._reverse else i)
             _put(at, levels, int(red * 257), int(green * 257), int(blue * 257))
-            at += step
-
-
-@micropython.viper
-def _paint(at: int, levels: ptr16, step: int, field: ptr16, count: int, stops: ptr16, spans: int) -> object:
-    i = 0
-    while i < 2 * count:
-        place = field[i] * spans
-        stop, between = (place >> 16) * 3, (place & 0xFFFF) >> 1
-        light = (field[i + 1] + 1) >> 1  # 0..32768
-        levels[at] = (stops[stop] + ((stops[stop + 3] - stops[stop]) * between >> 15)) * light >> 15
-        stop += 1
-        levels[at + 1] = (stops[stop] + ((stops[stop + 3] - stops[stop]) * between >> 15)) * light >> 15
-        stop += 1
-        levels[at + 2] = (stops[stop] + ((stops[stop + 3] - stops[stop]) * between >> 15)) * light >> 15
-        at += step
-        i += 2
 
 
 @micropython.viper

@@ -1,4 +1,4 @@
-"""The loops that viper makes too slow for dithering, or for keeping up with USB, in ARMv6-M assembly.
+"""The loops that viper makes too slow for dithering, for patterns, or for keeping up with USB, in ARMv6-M assembly.
 
 _reference.py says what each does. Offsets into a form are four times the numbers in form.py.
 """
@@ -27,6 +27,92 @@ def mix(r0, r1, r2, r3):  # levels, other, count, share
     add(r1, 2)
     cmp(r0, r2)
     bcc(LEVEL)
+
+
+@micropython.asm_thumb
+def bend(r0, r1, r2):  # levels, count, curve
+    lsl(r1, r1, 3)
+    add(r1, r1, r0)  # the end
+    mov(r6, 255)
+    label(LEVEL)
+    ldrh(r3, [r0, 0])
+    lsr(r4, r3, 8)
+    sub(r3, r3, r4)  # the place
+    lsr(r4, r3, 8)
+    lsl(r4, r4, 1)
+    add(r4, r4, r2)
+    ldrh(r5, [r4, 2])
+    ldrh(r4, [r4, 0])
+    sub(r5, r5, r4)
+    and_(r3, r6)
+    mul(r5, r3)
+    asr(r5, r5, 8)
+    add(r4, r4, r5)
+    strh(r4, [r0, 0])
+    add(r0, 2)
+    cmp(r0, r1)
+    bcc(LEVEL)
+
+
+@micropython.asm_thumb
+def paint(r0, r1, r2, r3):  # field, levels, count, palette
+    ldrh(r4, [r3, 2])
+    mov(r5, 8)  # the step
+    cmp(r4, 0)
+    beq(FORWARD)
+    sub(r4, r2, 1)
+    lsl(r4, r4, 3)
+    add(r1, r1, r4)
+    sub(r5, 16)
+    label(FORWARD)
+    mov(r12, r5)
+    label(PIXEL)
+    push({r2, r3})
+    ldrh(r4, [r3, 0])  # spans
+    ldrh(r2, [r0, 0])
+    mul(r2, r4)
+    lsr(r4, r2, 16)
+    mov(r5, 6)
+    mul(r4, r5)
+    add(r4, r4, r3)  # the stop before, less the header's 4 bytes
+    lsl(r3, r2, 16)
+    lsr(r3, r3, 17)  # the way to the next
+    ldrh(r5, [r0, 2])
+    add(r5, 1)
+    lsr(r5, r5, 1)  # the light
+    ldrh(r6, [r4, 4])
+    ldrh(r7, [r4, 10])
+    sub(r7, r7, r6)
+    mul(r7, r3)
+    asr(r7, r7, 15)
+    add(r6, r6, r7)
+    mul(r6, r5)
+    lsr(r6, r6, 15)
+    strh(r6, [r1, 0])
+    ldrh(r6, [r4, 6])
+    ldrh(r7, [r4, 12])
+    sub(r7, r7, r6)
+    mul(r7, r3)
+    asr(r7, r7, 15)
+    add(r6, r6, r7)
+    mul(r6, r5)
+    lsr(r6, r6, 15)
+    strh(r6, [r1, 2])
+    ldrh(r6, [r4, 8])
+    ldrh(r7, [r4, 14])
+    sub(r7, r7, r6)
+    mul(r7, r3)
+    asr(r7, r7, 15)
+    add(r6, r6, r7)
+    mul(r6, r5)
+    lsr(r6, r6, 15)
+    strh(r6, [r1, 4])
+    pop({r2, r3})
+    mov(r4, r12)
+    add(r1, r1, r4)
+    add(r0, 4)
+    sub(r2, 1)
+    bne(PIXEL)
 
 
 @micropython.asm_thumb

@@ -12,6 +12,7 @@ from uctypes import addressof
 
 from .chips import Chip
 from .encoder import BACKUP_LEAD, Encoder
+from .listing import listing_of
 from .native import const, micropython, ptr32
 from .waveform import Program, program_for
 
@@ -37,18 +38,10 @@ _loaded: "list[tuple[int, object]]" = []  # (PIO block, steps), once for each li
 
 def _assemble(program: Program) -> "Any":
     steps = program.steps
-
-    def listing() -> None:
-        emit = globals()["word"]  # asm_pio swaps this module's globals for its own while it calls this
-        for instruction, side, cycles in steps:
-            emitted = emit(instruction).delay(cycles - 1)
-            if side is not None:
-                emitted.side(side)
-
     if steps not in _assembled:
         low = rp2.PIO.OUT_LOW
         pins: dict[str, Any] = {"set_init" if steps[0][1] is None else "sideset_init": low}
-        _assembled[steps] = rp2.asm_pio(out_init=low, autopull=True, **pins)(listing)
+        _assembled[steps] = rp2.asm_pio(out_init=low, autopull=True, **pins)(listing_of(steps))
     return _assembled[steps]
 
 
@@ -90,6 +83,8 @@ class _Line:
         # A narrow write is repeated across the FIFO's word, so either shift direction finds the unit.
         request = self._number // 4 * 8 + self._number % 4
         control = self.dma.pack_ctrl(size=encoder.unit - 1, inc_write=False, treq_sel=request, high_pri=True)
+        # MicroPython 1.25's defaults for these are wrong on the RP2350.
+        control = self.dma.pack_ctrl(default=control, chain_to=self.dma.channel, ring_size=0, ring_sel=0)
         self.dma.config(write=self.machine, ctrl=control)
 
     def close(self) -> None:

@@ -5,6 +5,7 @@ import tomllib
 from dataclasses import dataclass
 
 from . import paths
+from .errors import PixelwireError
 
 
 @dataclass(frozen=True)
@@ -12,6 +13,7 @@ class Board:
     name: str
     title: str
     micropython: str
+    oldest_micropython: list[int]
     processor: str
     system_hz: int
     pins: list[int]
@@ -19,6 +21,13 @@ class Board:
     heap_bytes: int
     file_system: list[int]
     emulated: bool
+
+    def check_release(self, release: tuple[int, ...], holder: str) -> None:
+        if list(release[:2]) < self.oldest_micropython:
+            raise PixelwireError(
+                f"{holder} has MicroPython {release[0]}.{release[1]}, which is too old: pixelwire needs "
+                f"{'.'.join(map(str, self.oldest_micropython))} or later. Get it from {self.download_page}"
+            )
 
     @property
     def download_page(self) -> str:

@@ -75,7 +75,9 @@ class Connection:
 
     def greet(self) -> dict[str, Any]:
         """Ask for information until it comes: the first try may only serve to end another program's cut frame."""
-        message = request_message("info", self._next_tag())
+        # A Pico that is starting has only its REPL's port, where byte 03 would stop it.
+        while b"\x03" in (message := request_message("info", self._next_tag())):
+            pass
         for seconds in _GREETING_SECONDS:
             self.write(message)
             if (info := self._listen(seconds)) is not None:

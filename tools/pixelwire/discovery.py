@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from serial.tools import list_ports
+from serial.tools.list_ports_common import ListPortInfo
 
 from . import paths
 from .errors import PicoGoneError, PixelwireError
@@ -31,9 +32,16 @@ class Found:
     virtual: bool = False
 
 
+def _serial_ports() -> list[ListPortInfo]:
+    try:
+        return list(list_ports.comports())
+    except (TypeError, OSError):  # pyserial trips over a port that vanishes while it looks
+        return []
+
+
 def _on_usb() -> list[Found]:
     by_serial: dict[str, list[str]] = {}
-    ports = [port for port in list_ports.comports() if (port.vid, port.pid) == (_RASPBERRY_PI, _MICROPYTHON)]
+    ports = [port for port in _serial_ports() if (port.vid, port.pid) == (_RASPBERRY_PI, _MICROPYTHON)]
     # The location ends in the interface's number, except on macOS, where the name does.
     for port in sorted(ports, key=lambda port: (port.location or "", len(port.device), port.device)):
         by_serial.setdefault((port.serial_number or port.device).lower(), []).append(port.device)
@@ -92,7 +100,7 @@ def find(serial: str | None = None) -> Found:
         raise PixelwireError(f"There are several Picos: {listing}. Choose with --serial.")
     if everything:
         raise PicoGoneError(f"No Pico has the serial number {serial}. Attached: {listing}.")
-    others = [port for port in list_ports.comports() if port.vid == _RASPBERRY_PI and port.pid not in _DEBUG_PROBES]
+    others = [port for port in _serial_ports() if port.vid == _RASPBERRY_PI and port.pid not in _DEBUG_PROBES]
     if others or bootsel_drive():
         raise NoMicroPythonError(
             "A Pico is attached, but it is not running MicroPython. Plug it in with BOOTSEL held, and run "

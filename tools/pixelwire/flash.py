@@ -21,7 +21,6 @@ from .config import Config
 from .connection import Connection, request_message
 from .errors import PicoGoneError, PixelwireError
 from .serial_port import PATIENCE, PortBusyError, PortDeniedError, open_port
-from .uf2 import OLDEST_MICROPYTHON
 
 _PART = "pixelwire-flash.part"
 _RAW_PROMPT = b"raw REPL; CTRL-B to exit\r\n"
@@ -121,13 +120,9 @@ def _interrupt(transport: _Transport, name: str) -> None:
 
 
 def check_micropython(release: tuple[int, ...], machine: str, board: Board) -> None:
-    if release[:2] < OLDEST_MICROPYTHON:
-        raise PixelwireError(
-            f"The Pico has MicroPython {release[0]}.{release[1]}, which is too old: pixelwire needs 1.25 or later. "
-            f"Install a newer one from {board.download_page}"
-        )
     if not machine.endswith(board.processor):
         raise PixelwireError(f"The configuration is for the {board.title}, but this is a {machine}. Correct `board`.")
+    board.check_release(release, "The Pico")
 
 
 def _check_stored_format(stored: bytes | None) -> None:

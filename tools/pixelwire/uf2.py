@@ -12,7 +12,6 @@ from .boards import Board
 from .errors import PixelwireError
 
 FLASH_START = 0x10000000
-OLDEST_MICROPYTHON = (1, 25)
 SECTOR = 4096
 
 _BLOCK = struct.Struct("<8I476sI")
@@ -40,8 +39,7 @@ class Image:
             raise PixelwireError(f"{self.name} is not a MicroPython image. {advice}")
         if self.family != _FAMILIES[board.processor] or not found.endswith(_MACHINES[board.micropython]):
             raise PixelwireError(f"{self.name} is for {found}, not for the {board.title}. {advice}")
-        if (int(release[1]), int(release[2])) < OLDEST_MICROPYTHON:
-            raise PixelwireError(f"{self.name} holds {release[0].decode()}; pixelwire needs 1.25 or later. {advice}")
+        board.check_release((int(release[1]), int(release[2])), self.name)
 
 
 def read(path: Path) -> Image:

@@ -1,5 +1,6 @@
 """`make bench`: every figure in docs/performance.md, from one run. Name cases to run only those."""
 
+import bisect
 import functools
 import sys
 from collections.abc import Callable
@@ -10,7 +11,7 @@ import bench_pc
 import numpy as np
 from bench_rig import PROTOCOLS, flooded, installation, noise, rate, started
 
-from pixelwire import live, patterns, shows
+from pixelwire import PixelwireError, live, patterns, shows
 from pixelwire.media.clip import Clip
 from pixelwire.virtual.pico import VirtualPico, flash_image
 from pixelwire.virtual.usb_host import BYTES_A_SECOND
@@ -84,6 +85,27 @@ def eight(
         rows.append(
             Row(case, result, _limits(name, 8, pixels), target, found.fps >= least and heap >= 20_000, found.cpu, heap)
         )
+    return rows
+
+
+def largest() -> list[Row]:
+    """The most pixels that the PC's check admits must start, play a pattern and answer."""
+    rows = []
+    for name, options in (("p1806", {}), ("lpd1886", {"dither": True}), ("p1806", {"blend": True})):
+
+        def refused(pixels: int) -> bool:
+            try:
+                installation(name, 8, pixels, max_milliamps=10**6, **options)  # noqa: B023
+            except PixelwireError:
+                return True
+            return False
+
+        pixels = bisect.bisect_left(range(1, 8000), True, key=refused)
+        playing = {"standalone": {"pattern": "fire", "fps": 1}}
+        info = started(installation(name, 8, pixels, max_milliamps=10**6, **options | playing))[1].info()
+        works = (info["playing"], info["last_error"]) == ("fire", None)
+        case = " with ".join((f"Most pixels of {name}", *options))
+        rows.append(Row(case, f"{8 * pixels:,}", "", "runs", works, heap=info["free_heap"]))
     return rows
 
 
@@ -215,7 +237,7 @@ def show() -> list[Row]:
     frames = [(np.frombuffer(noise(1000, seed), np.uint8).reshape(-1, 3), 1 / 30) for seed in range(3)]
     shows.store(pico, "noise", shows.encode(Clip(lambda: iter(frames), picture=True), 10**6))
     live.apply(pico, setup.settings | {"standalone": {"playlist": [{"show": "noise"}]}}, True)
-    found = rate(virtual, 30, warm_up=4)
+    found = rate(virtual, 30, warm_up=20)
     return [
         Row(
             "Stored show of noise, 1000 p1806",
@@ -251,6 +273,7 @@ _CASES: list[tuple[Callable[..., list[Row]], tuple[object, ...]]] = [
     (eight, ("lpd8806", 2000, 15)),
     *((chain, each) for each in _CHAINS),
     (protocols, ("p1806",)),
+    (largest, ()),
     (repl_port, ()),
     (latency, ()),
     (dithering, ()),

@@ -4,14 +4,14 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
-from bench_rig import installation, started
+from bench_rig import installation, rate, started
 from PIL import Image, ImageDraw, ImageFont
 
 from pixelwire import live, patterns
 from pixelwire.virtual.view import screen_colours
 
 _PIXELS, _ROWS, _ZOOM, _COLUMNS = 80, 90, 2, 6
-_SPEED, _FPS = 8, 160  # at eight times the speed, each row is 50 ms of the usual
+_SPEED, _FPS = 8, 160  # at eight times the speed, each row is about 50 ms of the usual
 _TILE = _ZOOM * _PIXELS + 10, _ZOOM * _ROWS + 30
 
 
@@ -22,10 +22,8 @@ def _pictures(names: list[str]) -> list[Image.Image]:
     for name in names:
         playing = {"playlist": [{"pattern": name, "speed": _SPEED}], "fps": _FPS}
         live.apply(pico, setup.settings | {"standalone": playing}, play=True)
-        rows = []
-        for _ in range(_ROWS):
-            virtual.run(1 / _FPS)
-            rows.append(screen_colours(strip.levels, strip.top))
+        rate(virtual, _ROWS)
+        rows = [screen_colours(frame.levels, strip.top) for frame in list(strip.frames)[-_ROWS:]]
         pictures.append(Image.fromarray(np.array(rows).repeat(_ZOOM, axis=0).repeat(_ZOOM, axis=1)))
     return pictures
 

@@ -52,18 +52,19 @@ def noise(i: int, field: ptr16, count: int, x: int, step: int, y: int, share: in
     """Blend in smooth noise by `share` of 256. A cell is 4096 wide in x and in y, and the noise repeats every 256."""
     chance, wave = ptr8(CHANCE), ptr16(WAVE)
     row, down = y >> 12, wave[(y & 4095) >> 5] >> 8
-    cell = -1
-    left = right = 0
-    while i < 2 * count:
-        if (x >> 12) & 255 != cell:
-            cell = (x >> 12) & 255
-            near, far = chance[cell] + row, chance[(cell + 1) & 255] + row
-            left = chance[near & 255] * (256 - down) + chance[(near + 1) & 255] * down
-            right = chance[far & 255] * (256 - down) + chance[(far + 1) & 255] * down
-        value = left + ((right - left) * (wave[(x & 4095) >> 5] >> 4) >> 12)
-        field[i] += (value - field[i]) * share >> 8
-        x += step
-        i += 2
+    end = 2 * count
+    while i < end:
+        near, far = chance[(x >> 12) & 255] + row, chance[((x >> 12) + 1) & 255] + row
+        left = chance[near & 255] * (256 - down) + chance[(near + 1) & 255] * down
+        rise = chance[far & 255] * (256 - down) + chance[(far + 1) & 255] * down - left
+        within = x & 4095
+        x -= within
+        while within < 4096 and i < end:
+            before = field[i]
+            field[i] = before + ((left + (rise * (wave[within >> 5] >> 4) >> 12) - before) * share >> 8)
+            within += step
+            i += 2
+        x += within
 
 
 @micropython.viper

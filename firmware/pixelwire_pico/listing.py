@@ -1,0 +1,16 @@
+"""A module of its own, because `rp2.asm_pio` empties the globals of what it assembles, and an error leaves them so."""
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+
+def listing_of(steps: "tuple[tuple[int, int | None, int], ...]") -> "Any":
+    def listing() -> None:
+        emit = globals()["word"]
+        for instruction, side, cycles in steps:
+            emitted = emit(instruction).delay(cycles - 1)
+            if side is not None:
+                emitted.side(side)
+
+    return listing
