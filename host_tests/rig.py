@@ -8,7 +8,8 @@ import zlib
 import numpy as np
 
 from datasheets import CLOCKED
-from pixelwire import build, config, live, uf2
+from pixelwire import build, config, uf2
+from pixelwire.plan import plan
 from pixelwire.virtual import direct
 from pixelwire.virtual.pico import VirtualPico, flash_image
 
@@ -66,7 +67,7 @@ class Rig:
         setup = setup or setup_of()
         self.virtual = VirtualPico(setup, flash or flash_image(setup, built_with_patterns(setup)), **options)
         self.run = self.virtual.run
-        self.virtual.run_until(lambda: self.virtual.usb.ports)
+        self.virtual.run_until(lambda: self.virtual.usb.ports or not options.get("plugged", True))
         if connect:
             self.reconnect()
 
@@ -95,7 +96,11 @@ class Rig:
             self.quieten()
             self.virtual.attach(setup)
         self._wiring = wiring
-        live.apply(self.pico, setup.settings, play=True)
+        # As live.apply does, but without asking for what is known here.
+        self.pico._connection.ask("apply", settings=setup.settings, play=True)
+        self.pico._settings, self.pico._layout = setup.settings, setup.layout
+        self.pico._greeting["frame_us"] = 1e6 / plan(setup)["wire_fps"]
+        self.run(0.005)
         return self
 
     def quieten(self):

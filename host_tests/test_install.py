@@ -53,16 +53,23 @@ def test_a_users_pattern_is_compiled_or_refused_with_its_line(file, tmp_path):
         build.build(config.load(file))
 
 
-def test_the_one_file_image_boots_with_its_layout(cli, file, tmp_path):
-    file.write_text(TEXT + "[layout]\nwidth = 2\n")
+def test_the_one_file_image_lights_within_a_second_with_no_host(cli, file, tmp_path):
+    file.write_text(
+        TEXT.replace('"off"', '"solid"').replace('"p1806"', '"lpd8806"\nclock_pin = 3') + "[layout]\nwidth = 2\n"
+    )
     assert "replaces" in cli("build", file, "--uf2", tmp_path / "all.uf2")
     content = bytearray(b"\x5a" * (2 << 20))  # flash that has been used before
     blocks = (tmp_path / "all.uf2").read_bytes()
     for at in range(0, len(blocks), 512):
         address = int.from_bytes(blocks[at + 12 : at + 16], "little") - 0x10000000
         content[address : address + 256] = blocks[at + 32 : at + 288]
-    rig = Rig(config.load(file), bytes(content))
-    rig.pico.show(np.arange(12, dtype="u1").reshape(2, 2, 3))
+    rig = Rig(config.load(file), bytes(content), plugged=False, connect=False)
+    strip, data = rig.strips[0], rig.virtual.machine.watch(2)
+    rig.virtual.run_until(lambda: strip.levels.any(), most=1)
+    assert strip.levels[-1].any() and rig.virtual.faults() == [] and data[0] > strip.frames[0].start - 1000
+    rig.virtual.usb.plug(True)
+    rig.reconnect()
+    rig.pico.show(2 * np.arange(12, dtype="u1").reshape(2, 2, 3))  # through the stored layout
     rig.settle()
     assert rig.shown() == bytes([0, 1, 2, 3, 4, 5, 9, 10, 11, 6, 7, 8])
 

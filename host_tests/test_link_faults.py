@@ -121,6 +121,6 @@ def test_frames_leave_the_heap_as_it_was(rig):
     frames = [wrap(noise(size)) for wrap in PROTOCOLS.values() for size in (8, 10, 40)] + [ours(noise(20), b"G")]
     rig.send(*frames)
     before = rig.pico.info()
-    rig.send(*frames * (40 if LONG else 2))
+    rig.send(*frames * (40 if LONG else 1))
     after = rig.pico.info()
     assert after["last_error"] is None and after["free_heap"] > before["free_heap"] - 500

@@ -78,7 +78,7 @@ print((len(strip), strip[-1]))"""
     assert rig.virtual.faults() == []
 
 
-@pytest.mark.parametrize("system_hz", [133_000_000, 200_000_000])
+@pytest.mark.parametrize("system_hz", [133_000_000, 150_000_000, 200_000_000] if LONG else [200_000_000])
 def test_programs_follow_the_system_clock(rig, system_hz):
     """The emulator's time is fixed at 125 MHz, so a faster clock shows as pulses longer in proportion."""
     rig.use(output()).settle()

@@ -111,17 +111,19 @@ Display.send = broken"""
     rig.restart("Display.send = sound")
 
 
-def test_a_hang_restarts_by_watchdog_and_three_end_in_the_safe_mode():
-    setup = setup_of()
-    setup.settings["standalone"] = {"playlist": [{"pattern": "hangs"}]}
-    rig = Rig(setup, connect=False)
-    rig.run(1)
+def test_a_hang_restarts_by_watchdog_and_three_end_in_the_safe_mode(rig):
+    rig.use(output()).settle()
+    machine, hanging = rig.virtual.machine, setup_of().settings | {"standalone": {"playlist": [{"pattern": "hangs"}]}}
+    resets = machine.resets + (3 if LONG else 1)
     if not LONG:
-        rig.virtual.machine.rp2040.watchdog.scratch_data[0] += 2  # as if it had hung twice already
-    rig.virtual.run_until(lambda: rig.virtual.machine.resets == (3 if LONG else 1), most=20, step=0.05)
+        machine.rp2040.watchdog.scratch_data[0] += 2  # as if it had hung twice already
+    rig.pico._connection.ask("save", settings=hanging)
+    rig.pico._connection.ask("apply", settings=hanging, play=True)
+    rig.virtual.run_until(lambda: machine.resets == resets, most=20, step=0.05)
     rig.reconnect()
     info = rig.pico.info()
     assert (info["reset_cause"], info["fault"]) == ("watchdog", 5)
+    rig.restart(RESTORE)
 
 
 def states_after_cuts(journal):

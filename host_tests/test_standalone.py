@@ -5,7 +5,6 @@ import pytest
 
 from pixelwire import PixelwireError, shows
 from pixelwire.media.clip import Clip
-from pixelwire.virtual.pico import VirtualPico
 from rig import noise, ours, output, setup_of
 
 RED, GREEN, BLUE = b"\xff\0\0", b"\0\xff\0", b"\0\0\xff"
@@ -19,14 +18,6 @@ def with_own(rig, *playlist, **options):
     setup = setup_of(output(pixels=3), gamma=1)
     setup.settings["standalone"] = {"playlist": list(playlist), "fps": 30} | options
     return rig.apply(setup)
-
-
-def test_it_lights_within_a_second_with_no_host_and_lines_start_low():
-    virtual = VirtualPico(setup_of(output("lpd8806", 40), standalone={"pattern": "rainbow"}), plugged=False)
-    data = virtual.machine.watch(2)
-    virtual.run_until(lambda: virtual.strips[0].levels.any(), most=1)
-    assert virtual.strips[0].levels[-1].any() and virtual.faults() == []
-    assert data[0] >= virtual.strips[0].frames[0].start - 1000
 
 
 @pytest.mark.parametrize(("after", "then"), [("resume", RED), ("dark", bytes(3)), ("hold", b"abc")])

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
     from .controller import Controller
 
-_PART = "pixelwire-upload.part"
+_PART = FOLDER + "/upload.part"
 _KEPT_FREE = 48 * 1024  # so that settings and firmware can still be replaced
 
 
@@ -34,6 +34,8 @@ class Upload:
         _discard(_PART)
         if size > _free_bytes():
             raise OSError(f"the show takes {size} bytes and only {_free_bytes()} are free")
+        if FOLDER not in os.listdir():
+            os.mkdir(FOLDER)
         self._left = size
         self._file = open(_PART, "wb")
 
@@ -56,8 +58,6 @@ class Upload:
         if self._left or crc != expected:
             _discard(_PART)
             raise ValueError("the show did not arrive whole")
-        if FOLDER not in os.listdir():
-            os.mkdir(FOLDER)
         os.rename(_PART, self._path)
 
 

@@ -1,5 +1,6 @@
 """Installs a build through mpremote, in an order that a power cut cannot spoil."""
 
+import ast
 import base64
 import hashlib
 import json
@@ -134,6 +135,13 @@ def _check_stored_format(stored: bytes | None) -> None:
             )
 
 
+def _digests(pico: _Transport) -> dict[str, bytes | None]:
+    """Of every file that is ours to replace. Each is printed as it is ready, so that a slow Pico is not given up."""
+    names = f"files_in({build.PACKAGE!r}) + {[build.MAIN, settings.PATH, settings.LAYOUT_PATH]!r}"
+    printed = pico.exec(f"for name in {names}: print((name, digest(name)))")
+    return dict(map(ast.literal_eval, printed.decode().splitlines()))
+
+
 def _set_main_aside(pico: _Transport, say: Callable[[str], None]) -> None:
     """With no main.py, a half-finished installation starts as a plain REPL."""
     start = pico.eval(f"start_of({build.MAIN!r}, 64)")
@@ -169,10 +177,9 @@ def install(config: Config, port: str, say: Callable[[str], None], progress: Cal
         _check_stored_format(pico.eval(f"start_of({settings.PATH!r}, 8192)"))
         folders = sorted({str(folder) for name in built for folder in PurePosixPath(name).parents} - {"."})
         pico.exec(f"for folder in {folders!r}: make(folder)")
-        present = [*pico.eval(f"files_in({build.PACKAGE!r})"), build.MAIN, settings.PATH, settings.LAYOUT_PATH]
-        digests = {name: pico.eval(f"digest({name!r})") for name in present}
+        digests = _digests(pico)
         wanted = {name: hashlib.sha256(content).hexdigest().encode() for name, content in built.items()}
-        stale = [name for name in present if digests[name] and name not in built]
+        stale = [name for name, digest in digests.items() if digest and name not in built]
         changed = [name for name in built if digests.get(name) != wanted[name] and name != build.MAIN]
         if stale or set(changed) - {settings.PATH} or digests[build.MAIN] != wanted[build.MAIN]:
             _set_main_aside(pico, say)

@@ -9,6 +9,8 @@ from pixelwire_pico.protocol import COUNTER_MASK
 
 from .pico import Pico
 
+_FEW_PIXELS = 300
+_MOST_QUEUED = 32
 _DIM = 8  # test frames stay under this level, so that they need no large supply
 
 
@@ -22,6 +24,8 @@ def flood(pico: Pico, seconds: float) -> dict[str, Any]:
     while time.monotonic() - began < seconds:
         sent += 1
         pico.show(frames[sent % len(frames)])
+        if pico.pixels < _FEW_PIXELS and not sent % _MOST_QUEUED:
+            pico.wait()  # thousands of small frames would fit in the port's buffers, and outlast the run
     pico.wait()
     after = pico._connection.ask("counters")
     pc_share = (time.process_time() - cpu_began) / (time.monotonic() - began)
