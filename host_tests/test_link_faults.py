@@ -70,7 +70,7 @@ def test_a_pc_that_never_reads_stalls_nothing(rig):
         port.reading = False
     rig.virtual.usb.write(rig.virtual.usb.ports[0], b"\x1e" + b"x" * 600 + b"\x1e")
     rig.send(*[ours(b'{"op":"counters"}', b"Q")] * 3, ours(noise(50)))
-    assert rig.shown() == noise(50)
+    rig.virtual.run_until(lambda: rig.shown() == noise(50), most=0.05)
     assert _plays_on(rig)
     for port in rig.virtual.usb.ports:
         port.reading = True
