@@ -1,4 +1,3 @@
-# pixelwire's main.py. `pixelwire flash` knows its own file by this line.
 import gc
 import sys
 

@@ -123,6 +123,10 @@ def test_what_cannot_be_met_is_refused_with_the_reason(outputs, top, message):
         setup_of(*outputs, **top)
 
 
+def test_a_white_in_the_order_picks_the_rgbw_row():
+    assert setup_of(output("sk6812", order="GRBW")).settings["outputs"][0]["chip"] == "sk6812-rgbw"
+
+
 def test_a_file_past_the_limit_is_refused(tmp_path):
     with pytest.raises(PixelwireError, match="over the limit"):
         loaded(tmp_path, "#" * 2_000_000)

@@ -103,10 +103,10 @@ def test_flash_offers_a_pico_in_bootsel_mode_the_image(cli, file, tmp_path, monk
 
 
 def test_flash_over_a_running_pico_loses_nothing_at_any_cut(cli, file):
-    """This one has its frames on the REPL's port, and is started by a main.py of its owner's."""
+    """This one has its frames on the REPL's port, and its owner has edited main.py."""
     old = setup_of(output("lpd1886"), frame_port="repl")
     theirs = {"shows/kept.pxs": b"a show", "main_backup.py": b"older", "notes.txt": b"notes"}
-    own_main = b"# mine\n" + build.build(old)["main.py"]
+    own_main = build.build(old)["main.py"] + b"# edited\n"
     outdated = {f"{build.PACKAGE}/strip.mpy": b"outdated", f"{build.PACKAGE}/gone.mpy": b"stale", "main.py": own_main}
     rig = Rig(old, flash_image(old, build.build(old) | outdated | theirs))
     new, journal = config.load(file), rig.journal()

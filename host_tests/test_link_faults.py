@@ -3,6 +3,7 @@
 import pytest
 from bench_rig import PROTOCOLS
 
+from pixelwire.connection import request_message
 from rig import LONG, Rig, adalight, noise, ours, output, setup_of
 
 RAINBOW = {"pattern": "rainbow", "fps": 30, "timeout": 0.05}
@@ -40,9 +41,12 @@ def test_the_picture_is_back_within_two_frames(rig, name):
 
 def test_a_damaged_request_changes_nothing(rig):
     rig.use(output(pixels=20))
-    request = bytearray(ours(b'{"op":"repl"}', b"Q"))
-    request[-1] ^= 1
-    rig.send(bytes(request), *(ours(text, b"Q") for text in (b"{", b"[]", b'{"op":"apply","settings":{"format":1}}')))
+    request = bytearray(request_message("apply", settings=setup_of().settings))
+    request[len(request.rstrip(b"\n")) - 1] ^= 1
+    rig.send(
+        bytes(request),
+        *(ours(text, b"Q") for text in (b"{", b"[]", b'{"op":"repl"}', b'{"op":"apply","settings":{"format":1}}')),
+    )
     info = rig.pico.info()
     assert (info["pixels"], info["last_error"]) == (20, None)
 

@@ -90,7 +90,7 @@ def test_the_whole_conversation(rig, cli, tmp_path, monkeypatch):
 
 
 def test_with_no_pico_it_only_asks(cli, tmp_path):
-    cli("setup", tmp_path / "new.toml", typed="pico-w\nlpd18\nlb\n25\n10\nlb1908\n4\n10\n\n1\n\n")
+    cli("setup", tmp_path / "new.toml", typed="pico-w\nlpd18\nlb\n25\nGP4\nten\n10\n\n1\n2A\n\n")
     written = config.load(tmp_path / "new.toml")
     assert (written.board.name, written.settings["outputs"]) == ("pico-w", [output("lb1908", 10, 4, order="rgb")])
     assert (tmp_path / "new.toml").read_text().count("#") > 6

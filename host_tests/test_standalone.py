@@ -5,6 +5,7 @@ import pytest
 
 from pixelwire import PixelwireError, shows
 from pixelwire.media.clip import Clip
+from pixelwire_pico import protocol
 from rig import noise, ours, output, setup_of
 
 RED, GREEN, BLUE = b"\xff\0\0", b"\0\xff\0", b"\0\0\xff"
@@ -66,7 +67,7 @@ def test_a_users_pattern_plays_and_one_that_raises_is_skipped(rig):
     with_own(rig, {"pattern": "raises"}, {"pattern": "dots", "reverse": True}).run(0.08)
     assert rig.shown() == bytes([20, 3, 255, 10, 3, 255, 0, 3, 255])
     info = rig.pico.info()
-    assert info["playing"] == "dots" and "ZeroDivisionError" in info["skipped"]["raises"]
+    assert info["playing"] == "dots" and info["skipped"] == {"raises": "ZeroDivisionError: divide by zero, on line 2"}
 
 
 def test_the_lpd1886_fades_in_12_bits(rig):
@@ -97,9 +98,13 @@ def test_shows_are_stored_played_in_time_and_removed(rig):
     listing = shows.stored(rig.pico)
     assert [(show["name"], show["frames"], show["seconds"]) for show in listing["shows"]] == [("three", 3, 0.1)]
 
-    writes = rig.journal()
+    rig.pico._connection.ask("upload", name="abandoned", size=9000)
+    rig.pico._connection.post(protocol.DATA, bytes(4096))
+    rig.pico._connection.reply()
     with pytest.raises(PixelwireError, match=r"only .* are free"):
         rig.pico._connection.ask("upload", name="three", size=listing["free"] + 1)
+    assert shows.stored(rig.pico) == listing
+    writes = rig.journal()
     rig.use(output(pixels=20), standalone={"show": "three"}).run(0.45)
     frames = list(rig.strips[0].frames)[-13:]
     order = [next(n for n, picture in enumerate(pictures) if (frame.levels == picture).all()) for frame in frames]

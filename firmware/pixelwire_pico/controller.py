@@ -37,11 +37,11 @@ class Controller:
         self.guard = watchdog
         self.settings = self._load()
         self.console = Console()
-        self._shares_repl = self.settings.get("frame_port") == "repl"
-        if self._shares_repl:
+        self.shares_repl = self.settings.get("frame_port") == "repl"
+        if self.shares_repl:
             from .repl_port import ReplPort
         self._sleeper = Sleeper()
-        self.link = Link(ReplPort(self.console) if self._shares_repl else UsbPort(self._sleeper.bell))
+        self.link = Link(ReplPort(self.console) if self.shares_repl else UsbPort(self._sleeper.bell))
         self.display = Display()
         self.player = Player(settings.SAFE, watchdog.feed)
         self.redraw = False  # the frame on show needs drawing again, with new settings
@@ -109,7 +109,7 @@ class Controller:
         self.player.tick(elapsed)
         if not self.player.streaming:
             self.display.held = False
-        if not self._shares_repl and self.console.heard(protocol.STATUS_QUERY[0]):
+        if not self.shares_repl and self.console.heard(protocol.STATUS_QUERY[0]):
             self.console.write_from(requests.status_line(self), 0)
 
     def _sleep(self) -> None:

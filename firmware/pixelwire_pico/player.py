@@ -1,6 +1,8 @@
 """What plays when no PC does: the playlist, each output's own scene, the crossfade and the button."""
 
+import io
 import os
+import sys
 from time import ticks_diff, ticks_us
 
 from . import colour, kernels
@@ -74,7 +76,10 @@ class Player(Source):
             return self._skip(Scene(name), error)
 
     def _skip(self, scene: Scene, error: BaseException) -> Scene:
-        self.skipped[scene.name] = f"{type(error).__name__}: {error}"[:100]
+        trace = io.StringIO()
+        sys.print_exception(error, trace)
+        line = trace.getvalue().split(", line ")[-1].split(",")[0] if scene.allocates else ""
+        self.skipped[scene.name] = f"{type(error).__name__}: {error}"[:100] + (f", on line {line}" if line else "")
         scene.failed = self.changed = True
         return scene
 

@@ -66,6 +66,8 @@ def _carry_out(controller: "Controller", kind: int, payload: bytes) -> "dict[str
         settings.save(request["settings"])
         return {}
     if op == "repl":
+        if not controller.shares_repl:
+            raise ValueError("the REPL is on the other port")
         controller.leaving = True
         return {}
     from . import show_store

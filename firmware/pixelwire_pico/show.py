@@ -13,7 +13,10 @@ class Show(Scene):
     def __init__(self, name: str, spec: "dict[str, Any]", pixels: int) -> None:
         super().__init__(name, spec.get("speed", 1))
         self.data = bytearray(3 * pixels)
-        self._file = open(path_of(name), "rb")
+        try:
+            self._file = open(path_of(name), "rb")
+        except OSError:
+            raise OSError("no such show is stored")
         self._reader = Reader(self._file)
         self.picture = self._reader.picture
         self.seconds = self._reader.ms * 0.256 / max(self._speed, 1)

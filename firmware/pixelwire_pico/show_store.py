@@ -17,7 +17,11 @@ _KEPT_FREE = 48 * 1024  # so that settings and firmware can still be replaced
 
 def _free_bytes() -> int:
     status = os.statvfs("/")
-    usable = max(0, status[0] * status[3] - _KEPT_FREE)
+    try:
+        abandoned = os.stat(_PART)[6]  # the next upload takes its place
+    except OSError:
+        abandoned = 0
+    usable = max(0, status[0] * status[3] + abandoned - _KEPT_FREE)
     return int(usable - usable // 256)  # littlefs keeps pointers in a file's blocks
 
 

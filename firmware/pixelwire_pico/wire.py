@@ -61,7 +61,8 @@ class _Line:
     def __init__(self, encoder: Encoder, program: Program, pin: int, clock_pin: "int | None") -> None:
         self._pins = [machine.Pin(each, machine.Pin.OUT, value=0) for each in (pin, clock_pin) if each is not None]
         self._steps = program.steps
-        self.dma: Any = rp2.DMA()
+        dma: Any = rp2.DMA()  # the stubs lack some of it
+        self.dma = dma
         self._number = _claim()
         self.machine: Any = rp2.StateMachine(self._number)
         edges: Any = {"set_base" if clock_pin is None else "sideset_base": self._pins[-1]}
@@ -84,7 +85,7 @@ class _Line:
         request = self._number // 4 * 8 + self._number % 4
         control = self.dma.pack_ctrl(size=encoder.unit - 1, inc_write=False, treq_sel=request, high_pri=True)
         # MicroPython 1.25's defaults for these are wrong on the RP2350.
-        control = self.dma.pack_ctrl(default=control, chain_to=self.dma.channel, ring_size=0, ring_sel=0)
+        control = self.dma.pack_ctrl(default=control, chain_to=dma.channel, ring_size=0, ring_sel=0)
         self.dma.config(write=self.machine, ctrl=control)
 
     def close(self) -> None:

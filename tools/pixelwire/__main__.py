@@ -1,3 +1,31 @@
-from .cli import main
+"""Where the `pixelwire` command starts, and where every failure becomes one message."""
 
-main()
+import io
+import os
+import sys
+
+from .errors import PixelwireError
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a Windows pipe lacks most of Unicode
+    try:
+        from .cli import app
+
+        try:
+            app(prog_name="pixelwire")
+        finally:
+            sys.stdout.flush()
+    except KeyboardInterrupt:
+        sys.exit(130)
+    except PixelwireError as error:
+        sys.exit(f"Error: {error}")
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the last flush would fail again
+        sys.exit(f"Error: {error}")
+
+
+if __name__ == "__main__":
+    main()

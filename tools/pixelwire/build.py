@@ -4,6 +4,7 @@ import functools
 import json
 import subprocess
 import tempfile
+import zlib
 from pathlib import Path
 
 import mpy_cross
@@ -48,12 +49,17 @@ def build(config: Config) -> dict[str, bytes]:
     if not config.layout.is_plain():
         built[settings.LAYOUT_PATH] = config.layout.to_json().encode()
     built[settings.PATH] = json.dumps(config.settings).encode()
-    built[MAIN] = files.read_text(paths.MAIN_PY).encode()
+    built[MAIN] = _stamped(files.read_text(paths.MAIN_PY).encode())
     return built
 
 
+def _stamped(source: bytes) -> bytes:
+    return b"# pixelwire's main.py, with the CRC-32 %08x\n%s" % (zlib.crc32(source), source)
+
+
 def is_our_main(content: bytes) -> bool:
-    return content.startswith(b"# pixelwire's main.py.")
+    """From any release, and not edited since: an edited one is its owner's."""
+    return content == _stamped(content.partition(b"\n")[2])
 
 
 def write_folder(built: dict[str, bytes], folder: Path) -> None:

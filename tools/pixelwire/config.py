@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -31,6 +31,19 @@ class Config:
     @property
     def pixels(self) -> int:
         return self.layout.pixels
+
+    def quiet(self) -> "Config":
+        """The same strips, with nothing on the wire but what a PC sends."""
+        outputs = [
+            {key: value for key, value in spec.items() if key != "standalone"} for spec in self.settings["outputs"]
+        ]
+        changes = {
+            "outputs": outputs,
+            "standalone": {"playlist": [{"pattern": "off"}]},
+            "dither": False,
+            "blend": False,
+        }
+        return replace(self, settings=self.settings | changes)
 
     def outputs(self) -> list[tuple[Chip, Settings]]:
         return [(firmware_settings.chip_of(self.settings, spec), spec) for spec in self.settings["outputs"]]
@@ -65,10 +78,12 @@ def _describe(error: ErrorDetails) -> str:
         text = str(error["ctx"]["error"])
     elif error["type"] == "too_long":
         text = f"there are {error['ctx']['actual_length']}, and the most is {error['ctx']['max_length']}"
+    elif error["type"] == "too_short":
+        text = f"there are {error['ctx']['actual_length']}, and it takes at least {error['ctx']['min_length']}"
     elif error["type"] in ("model_type", "dict_type"):
         text = "must be a table, with its name in [brackets] on a line of its own"
     else:
-        text = f"{error['msg'].replace('Input should', 'must')}, not {error['input']!r:.40}"
+        text = f"{error['msg'].replace('Input should', 'must').split(', unable')[0]}, not {error['input']!r:.40}"
     return f"{place and place + ': '}{text}{'' if text[-1] in '.?' else '.'}"
 
 
@@ -97,6 +112,8 @@ def from_table(table: dict[str, Any], folder: Path = Path()) -> Config:
             advice = nearest(output.chip, [*CHIPS, *document.chips])
             raise PixelwireError(f"output {number}: unknown chip {output.chip!r}. {advice}")
         spec = shared | output.model_dump(exclude={"reverse", "skip", "standalone"}, exclude_none=True)
+        if "w" in spec.get("order", "") and f"{output.chip}-rgbw" in CHIPS:
+            spec["chip"] += "-rgbw"
         if output.standalone:
             spec["standalone"] = scene_spec(output.standalone, folder, own_patterns)
         settings["outputs"].append(spec)

@@ -45,12 +45,15 @@ class Connection:
         self.name = name
         self._port = port
         self._heard = bytearray()
+        self._closed = False
         self._tag = random.randrange(256)  # an answer to an earlier program may still be on its way
         with self._watched():
             port.timeout = _LOOK_SECONDS
 
     @contextmanager
     def _watched(self) -> Iterator[None]:
+        if self._closed:
+            raise PixelwireError(f"The Pico at {self.name} has been closed. Open it again.")
         try:
             yield
         except OSError as error:
@@ -60,6 +63,7 @@ class Connection:
 
     def close(self, discard: bool = False) -> None:
         """Without `discard`, closing waits until the Pico has taken all that was written."""
+        self._closed = True
         if discard:
             with suppress(Exception):  # a port that has vanished raises termios's own error
                 self._port.reset_output_buffer()
@@ -83,8 +87,8 @@ class Connection:
             if (info := self._listen(seconds)) is not None:
                 return info
         raise PicoGoneError(
-            f"pixelwire does not answer at {self.name}. Frames go to the Pico's second port. If that is the one, "
-            "run `pixelwire flash CONFIG`; or, after Ctrl-C or mpremote stopped the firmware, `mpremote reset`."
+            f"pixelwire does not answer at {self.name}. If it is not installed, run `pixelwire flash CONFIG`. If "
+            "Ctrl-C or mpremote stopped it, restart the Pico. If you named this port, name the Pico's second."
         )
 
     def ask(self, op: str, **fields: Any) -> dict[str, Any]:

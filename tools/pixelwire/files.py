@@ -43,6 +43,12 @@ def read_text(path: Path, most: int = 1 << 20) -> str:
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
+def check_writable(path: Path) -> None:
+    """For a file that is written only after long work."""
+    if path.is_dir() or not os.access(path.parent, os.W_OK):
+        raise PixelwireError(f"Cannot write {path}. Name a file in a folder that exists.")
+
+
 def write_bytes(path: Path, data: bytes) -> None:
     part = path.with_name(f".{path.name}.{os.getpid()}.part")
     try:

@@ -98,6 +98,8 @@ def _raw_repl(name: str) -> Iterator[_Transport]:
         raise PixelwireError(f"The Pico reported {cause}. Plug it in again, and repeat this command.") from None
     except (OSError, TransportError):
         raise PicoGoneError("Lost the Pico part of the way through. Repeat this command to finish the job.") from None
+    except KeyboardInterrupt:
+        raise PixelwireError("Interrupted. Repeat this command to finish the job.") from None
     finally:
         port.close()
 
@@ -144,7 +146,7 @@ def _digests(pico: _Transport) -> dict[str, bytes | None]:
 
 def _set_main_aside(pico: _Transport, say: Callable[[str], None]) -> None:
     """With no main.py, a half-finished installation starts as a plain REPL."""
-    start = pico.eval(f"start_of({build.MAIN!r}, 64)")
+    start = pico.eval(f"start_of({build.MAIN!r}, 2048)")
     if start is not None and build.is_our_main(start):
         pico.exec(f"os.remove({build.MAIN!r})")
     elif start is not None:

@@ -29,6 +29,8 @@ def resolve(written: str, folder: Path, own: dict[str, Path]) -> str:
     name = re.sub("[- ]", "_", path.stem.lower())
     if not re.fullmatch("[a-z][a-z0-9_]{0,31}", name):
         raise PixelwireError(f"pattern {written!r}: name the file with up to 32 letters and digits, a letter first.")
+    if not path.is_file():
+        raise PixelwireError(f"pattern {written!r}: there is no file {path}. Put it beside the configuration.")
     if name in built_in() or own.setdefault(name, path) != path:
         raise PixelwireError(f"pattern {written!r}: there already is a pattern called {name!r}. Rename the file.")
     return name

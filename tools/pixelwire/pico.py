@@ -84,7 +84,9 @@ class Pico:
         """
         colours = np.asarray(colours)  # type: ignore[assignment]
         if colours.dtype.kind != "u" or colours.dtype.itemsize > 2:
-            raise PixelwireError(f"Colours must be uint8 or uint16, not {colours.dtype}. Convert them with astype.")
+            raise PixelwireError(
+                f"Colours must be uint8 or uint16, not {colours.dtype}. Use np.array(colours, np.uint8)."
+            )
         if colours.shape == (*self.shape, 3):
             colours = self._layout.arrange(colours)
         elif colours.ndim != 2 or colours.shape[1] != 3:

@@ -45,11 +45,7 @@ class Trace:
 
 def emulated(config: Config, micropython: Path | None = None) -> list[Trace]:
     """Each line's edges for two frames of TEST_COLOURS, sent as fast as the wire allows."""
-    outputs = [
-        {key: value for key, value in spec.items() if key != "standalone"} for spec in config.settings["outputs"]
-    ]
-    quiet = {"outputs": outputs, "standalone": {"playlist": [{"pattern": "off"}]}, "dither": False, "blend": False}
-    config = replace(config, settings=config.settings | quiet)
+    config = config.quiet()
     virtual = VirtualPico(config, flash_image(config, micropython=micropython))
     virtual.boot()
     pico, watch, traces = direct.connect(virtual), virtual.machine.watch, []
@@ -59,7 +55,7 @@ def emulated(config: Config, micropython: Path | None = None) -> list[Trace]:
         traces.append(Trace(name, chip, watch(spec["pin"]), watch(spec["clock_pin"]) if chip.framing else []))
         if "backup_pin" in spec:
             traces.append(Trace(f"{name}_backup", chip, watch(spec["backup_pin"]), []))
-    frame = np.concatenate([np.resize(TEST_COLOURS, (spec["pixels"], 3)) for spec in outputs])
+    frame = np.concatenate([np.resize(TEST_COLOURS, (spec["pixels"], 3)) for _, spec in config.outputs()])
     for _ in range(2):
         pico.show(frame)
     pico.wait()
@@ -113,7 +109,8 @@ def read_vcd(path: Path) -> dict[str, list[float]]:
         if not unit or not names:
             raise ValueError("it has no timescale, or no signals")
     except (VCDParseError, ValueError, KeyError, OverflowError) as error:
-        raise PixelwireError(f"{path} is not a VCD file ({error}). Export it as Value Change Dump.") from None
+        cause = f"line {error.loc.line} is not VCD" if isinstance(error, VCDParseError) else error
+        raise PixelwireError(f"{path} is not a VCD file: {cause}. Export it as Value Change Dump.") from None
     return {name: edges.get(code, []) for code, name in names.items()}
 
 
@@ -138,10 +135,3 @@ def captured(path: Path, chip: Chip, data: str | None, clock: str | None) -> Tra
     if len(pulses) < 2:
         raise PixelwireError(f"{path} has no whole pulse on that signal. Capture while the Pico sends a frame.")
     return Trace(data, chip, signals[data], pulses) if chip.framing else Trace(data, chip, pulses, [])
-
-
-def resolution(trace: Trace) -> float:
-    """The capture's sample period in ns, as far as its edges show it."""
-    widths = np.unique(np.rint(np.diff([time for time in trace.clock or trace.data if math.isfinite(time)])))
-    gaps = np.diff(widths, prepend=0)
-    return float(gaps[gaps > 2].min(initial=widths[-1]))

@@ -39,7 +39,9 @@ class _Plot:
         for line, name in enumerate(name for name in names if name in judge.seen):
             least, most = windows(judge.chip)[name]
             shortest, margin = judge.seen[name][0], judge.margin(name)
-            text = f"{name} {duration(shortest)}    window: {describe(least, most)}    margin {margin:+.0f} ns"
+            text = f"{name} {duration(shortest)}    window: {describe(least, most)}"
+            if least or most < np.inf:
+                text += f"    margin {'+-'[margin < 0]}{duration(abs(margin))}"
             self._draw.text(
                 (self._left, self._top + 84 + 18 * line), text.replace("µ", "u"), _FAINT if margin >= 0 else _BAD
             )
@@ -83,7 +85,11 @@ def draw(traces: list[Trace]) -> bytes:
     pen.text((_LEFT, 8), "Green is where the datasheet allows each edge. Widths are the shortest seen.", _FAINT)
     for number, trace in enumerate(traces):
         top, judge = 40 + number * _PANEL, trace.judged()
-        what = "the clock; data above the clock" if trace.chip.framing else "a 0; a 1"
+        what = (
+            "one clock pulse (left); data around its rise (right)"
+            if trace.chip.framing
+            else "a 0 bit (left) and a 1 bit (right)"
+        )
         pen.text((_LEFT, top), f"{trace.name}: {what}. {judge.pulse_count} pulses, {judge.fault_count} outside.", _INK)
         (_clocked if trace.chip.framing else _single_wire)(pen, judge, top + 26)
     output = io.BytesIO()

@@ -23,7 +23,9 @@ def _explain(port: str, error: Exception) -> PixelwireError:
     code = getattr(error, "errno", None)
     denied_on_windows = sys.platform == "win32" and "PermissionError" in str(error)  # its word for "in use"
     if code in (errno.EBUSY, errno.EAGAIN) or denied_on_windows:
-        return PortBusyError(f"{port} is busy: another program has it open. Close that (Thonny, Hyperion, pixelwire).")
+        return PortBusyError(
+            f"{port} is busy: another program has it open. Stop that first (Thonny, Hyperion, pixelwire bridge)."
+        )
     if code in (errno.EACCES, errno.EPERM):
         return PortDeniedError(
             f"You have no permission to open {port}. On Linux, run `sudo usermod -aG dialout $USER` "

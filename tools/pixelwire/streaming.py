@@ -51,6 +51,8 @@ def play(
                 clock.sleep(min(max(due - now, 0), reminder))
                 if due - now <= reminder:
                     break
+        if due is None:
+            raise PixelwireError("There are no frames to play. Check the file, or what writes to standard input.")
         if still or not loop:
             break
     if unshown is not None:

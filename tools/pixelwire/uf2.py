@@ -18,6 +18,7 @@ _BLOCK = struct.Struct("<8I476sI")
 _MAGIC = (0x0A324655, 0x9E5D5157, 0x0AB16F30)
 _HAS_FAMILY = 0x2000
 _PAGE = 256
+_RESERVED_SECTORS = 8
 _FAMILIES = {"RP2040": 0xE48BFF56, "RP2350": 0xE48BFF59}
 _ABSOLUTE = 0xE48BFF57  # the family of one extra block in RP2350 images, for erratum E10
 _MACHINES = {"RPI_PICO": "Pico with RP2040", "RPI_PICO_W": "Pico W with RP2040", "RPI_PICO2": "Pico2 with RP2350"}
@@ -79,7 +80,8 @@ def with_files(image: Image, board: Board, built: dict[str, bytes]) -> Image:
         with system.open(name, "wb") as file:
             file.write(content)
     content = bytes(system.context.buffer).rstrip(b"\xff")
-    content += b"\xff" * (-len(content) % SECTOR)
+    # littlefs reserves blocks that it has not written yet. An old file system must not show through in those.
+    content = (content + b"\xff" * (-len(content) % SECTOR + _RESERVED_SECTORS * SECTOR))[:size]
     return Image(image.name, image.flash[:start].ljust(start, b"\xff") + content, image.family, image.preamble)
 
 

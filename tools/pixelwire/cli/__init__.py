@@ -1,16 +1,12 @@
 """The command line."""
 
-import io
-import sys
 from typing import Annotated
 
 import typer
 
 from pixelwire_pico import __version__
 
-from ..errors import PixelwireError
 from . import control, emulation, install, reports, sending, setup
-from .common import say
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode="markdown")
 
@@ -41,14 +37,3 @@ def _root(
 
     Example: `pixelwire setup`, and then `pixelwire stream picture.gif`
     """
-
-
-def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a Windows pipe lacks most of Unicode
-    try:
-        app(prog_name="pixelwire")
-    except PixelwireError as error:
-        say(f"Error: {error}")
-        sys.exit(1)

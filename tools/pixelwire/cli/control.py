@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
+from pixelwire_pico.palettes import PALETTES
 from pixelwire_pico.settings import scenes_of
 
 from .. import config, live, media, patterns, schema
@@ -96,7 +97,9 @@ def play(
         str, typer.Argument(help="A pattern or a stored show.", autocompletion=lambda: list(patterns.built_in()))
     ],
     speed: Annotated[float | None, typer.Option(help="0 to 16; 1 is usual.")] = None,
-    palette: Annotated[str | None, typer.Option(help="`pixelwire patterns` lists them.")] = None,
+    palette: Annotated[
+        str | None, typer.Option(help="`pixelwire patterns` lists them.", autocompletion=lambda: list(PALETTES))
+    ] = None,
     colors: Annotated[
         list[str] | None, typer.Option("--color", "--colour", help="Such as orange or ff8000. May be repeated.")
     ] = None,
@@ -186,5 +189,5 @@ def remove(
             )
         pico._connection.ask("remove", name=chosen)
         if any(scene.get("show") == chosen for scene in scenes_of(pico._settings)):
-            say("The playlist names this show, and will skip it.")
+            say("The Pico is set to play this show. Choose something else with `pixelwire play NAME --save`.")
     tell(f"Removed {chosen}.")

@@ -14,6 +14,7 @@ from .. import config as configuration
 from .. import files
 from ..errors import PixelwireError, nearest
 from .common import ConfigFile, Json, MicroPython, finite, out, print_json, print_pulses, say, stop_on_terminate, tell
+from .install import warn_of_failing_patterns
 
 if TYPE_CHECKING:
     from ..virtual.server import Server
@@ -68,14 +69,18 @@ def emulate(
     loaded = configuration.load(config)
     pico = VirtualPico(loaded, flash_image(loaded, {} if blank else None, micropython))
     recorder = Recorder(pico) if gif else None
-    if gif and (gif.is_dir() or not gif.parent.is_dir()):
-        raise PixelwireError(f"Cannot write {gif}. Name a file in a folder that exists.")
+    if gif:
+        files.check_writable(gif)
+    if loaded.own_patterns and not blank:
+        warn_of_failing_patterns(loaded, micropython)
     say("Starting the virtual Pico...")
     with closing(Server(pico, sockets)) as server, suppress(KeyboardInterrupt):
         pico.run_until(lambda: pico.usb.ports if blank else pico.is_up())
         server.step()
         tell(f"Serial number: {pico.serial}\nREPL port: {server.repl}")
-        tell(f"Frame port: {server.repl if loaded.settings.get('frame_port') == 'repl' else server.frames}")
+        frames = server.repl if loaded.settings.get("frame_port") == "repl" else server.frames
+        tell(f"Frame port: {frames}{' (once it is flashed)' * blank}")
+        tell(f"pixelwire's commands find it by themselves. For mpremote, begin with: mpremote connect {server.repl}")
         _watch(server, recorder, seconds)
     if gif and recorder is not None:
         recorder.save(gif)
@@ -84,6 +89,8 @@ def emulate(
         sum(getattr(strip.judge, count) for strip in pico.strips) for count in ("pulse_count", "fault_count")
     )
     tell(f"{pulses:,} pulses; {faults} outside the datasheets.")
+    for fault in pico.faults()[:1]:
+        tell(f"The first was on {fault}.")
 
 
 def scope(
@@ -96,7 +103,10 @@ def scope(
     vcd: Annotated[Path | None, typer.Option(help="Write the virtual Pico's waveform for PulseView.")] = None,
     capture: Annotated[Path | None, typer.Option(help="Judge this VCD from a logic analyser instead.")] = None,
     chip: Annotated[
-        str | None, typer.Option(help="The chip to judge the capture by. By default, the first output's.")
+        str | None,
+        typer.Option(
+            help="The chip to judge the capture by. By default, the first output's.", autocompletion=lambda: list(CHIPS)
+        ),
     ] = None,
     data: Annotated[str | None, typer.Option(help="The capture's data signal, if several change.")] = None,
     clock: Annotated[str | None, typer.Option(help="The capture's clock signal, likewise.")] = None,
@@ -132,9 +142,7 @@ def scope(
     else:
         print_pulses(judges)
     if faults := [f"{name}: {judge.faults[0]}" for name, judge in judges if judge.faults]:
-        caveat = (
-            f" The capture's edges are only good to about {waveforms.resolution(traces[0]):.0f} ns." if capture else ""
-        )
+        caveat = " Allow for the analyser's own sample period." if capture else ""
         raise PixelwireError(
             f"{sum(judge.fault_count for _, judge in judges)} pulses are outside the datasheet. {faults[0]}.{caveat}"
         )

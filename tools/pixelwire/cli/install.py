@@ -50,17 +50,17 @@ def build(
         tell(f"Wrote {uf2}. Plug the Pico in with BOOTSEL held, and drop it on the drive. {_REPLACES}")
 
 
-def _try_patterns(config: Config) -> None:
+def warn_of_failing_patterns(config: Config, micropython: Path | None) -> None:
     from ..virtual.trial import try_patterns
 
     builder.build(config)  # a syntax error is an error, not a warning
     say("Trying your patterns on a virtual Pico...")
     try:
-        failures = try_patterns(config)
+        failures = try_patterns(config, micropython)
     except PixelwireError as error:
         return say(f"Warning: they could not be tried. {error}")
     for name, cause in failures.items():
-        say(f"Warning: the pattern {name} fails ({cause}). Correct it, and flash again.")
+        say(f"Warning: the pattern {name} fails ({cause}). The Pico will skip it.")
 
 
 def _through_bootsel(config: Config, drive: Path, processor: str, micropython: Path | None, yes: bool) -> str:
@@ -117,6 +117,6 @@ def flash(
     """
     loaded = configuration.load(config)
     if loaded.own_patterns:
-        _try_patterns(loaded)
+        warn_of_failing_patterns(loaded, micropython)
     number = install(loaded, port, serial, micropython, yes)
     tell(f"pixelwire is running on Pico {number}, with {loaded.pixels} pixels.")

@@ -47,6 +47,11 @@ def _print_info(found: dict[str, Any]) -> None:
         tell(f"Last error: {found['last_error']}")
 
 
+def _describe_ports(pico: discovery.Found) -> str:
+    frames = pico.frames if pico.frames != pico.repl else "the same, or none if pixelwire is not running"
+    return f"{pico.serial}{' (virtual)' * pico.virtual}\n  REPL:   {pico.repl}\n  frames: {frames}"
+
+
 def info(
     as_json: Json = False,
     every: Annotated[bool, typer.Option("--list", help="List the attached Picos and their ports instead.")] = False,
@@ -58,12 +63,10 @@ def info(
     Example: `pixelwire info --json`
     """
     if every:
-        picos = [vars(pico) for pico in discovery.attached()]
-        return (
-            print_json(picos)
-            if as_json
-            else print_table(("Serial", "REPL", "Frames", "Virtual"), map(dict.values, picos))
-        )
+        picos = discovery.attached()
+        if as_json:
+            return print_json([vars(pico) for pico in picos])
+        return tell("\n".join(map(_describe_ports, picos)) or "No Pico is attached.")
     with Pico(port, serial=serial) as pico:
         (print_json if as_json else _print_info)(pico.info())
 

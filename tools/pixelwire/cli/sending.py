@@ -98,13 +98,17 @@ def bridge(
         str, typer.Option(help="0.0.0.0 lets any machine on the network send, with no password.")
     ] = "127.0.0.1",
     only: Annotated[
-        list[str] | None, typer.Option(help="ddp, sacn, artnet or opc, with :PORT if you like. May be repeated.")
+        list[str] | None,
+        typer.Option(
+            help="ddp, sacn, artnet or opc, with :PORT if you like. May be repeated.",
+            autocompletion=lambda: list(PORTS),
+        ),
     ] = None,
     universe: Annotated[
         int | None, typer.Option(min=0, max=63999, help="The first universe. By default 1 for sACN, 0 for Art-Net.")
     ] = None,
     universe_size: Annotated[
-        int, typer.Option(min=3, max=512, help="Channels used in each universe: 510 or 512.")
+        int, typer.Option(min=3, max=512, help="Channels used in each universe, usually 510 or 512.")
     ] = 510,
     offset: Annotated[int, typer.Option(min=0, help="The DDP byte offset of the first pixel.")] = 0,
 ) -> None:

@@ -1,6 +1,8 @@
 """The command that asks questions and writes a configuration."""
 
+import re
 import tomllib
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
@@ -33,23 +35,41 @@ def _choose(question: str, choices: list[str], default: str | None = None) -> st
         say(nearest(answer, choices))
 
 
-def _ask_output(board: str, earlier: list[dict[str, Any]], probing: bool) -> dict[str, Any]:
+def _ask_number(question: str, default: int | None, check: Callable[[int], object]) -> int:
+    """Asks until `check` raises nothing."""
     while True:
-        used = [output.get(key) for output in earlier for key in ("pin", "clock_pin")]
-        free = [pin for pin in all_boards()[board].pins if pin >= 2 and pin not in used]
-        chip = _choose("Which chip is on the strip?", _FAMILIES if probing else list(CHIPS))
-        output = {"chip": chip, "pin": typer.prompt("Which GPIO drives its data?", free[0], type=int)}
-        if CHIPS[chip].framing:
-            suggestion = next(pin for pin in free if pin != output["pin"])
-            output["clock_pin"] = typer.prompt("Which GPIO drives its clock?", suggestion, type=int)
-        question = "How many pixels could it have, at the most?" if probing else "How many pixels does it have?"
-        output["pixels"] = typer.prompt(question, 500 if probing else None, type=int)
+        answer = str(typer.prompt(question, None if default is None else str(default)))
+        digits = re.fullmatch(r"(?:gp(?:io)?)? ?(\d{1,8}) ?(?:ma)?", answer.strip().lower().replace(",", ""))
         try:
-            configuration.from_table({"board": board, "output": [*earlier, output]})
+            if not digits:
+                raise PixelwireError(f"{answer!r} is not a whole number. Type only its digits.")
+            check(int(digits[1]))
+            return int(digits[1])
         except PixelwireError as error:
             say(str(error))
-        else:
-            return output | ({"pixels": max(output["pixels"], 4)} if probing else {"order": CHIPS[chip].order})
+
+
+def _ask_output(board: str, earlier: list[dict[str, Any]], probing: bool) -> dict[str, Any]:
+    used = [output.get(key) for output in earlier for key in ("pin", "clock_pin")]
+    free = [pin for pin in all_boards()[board].pins if pin >= 2 and pin not in used]
+    chip = _choose("Which chip is on the strip?", _FAMILIES if probing else list(CHIPS))
+    output: dict[str, Any] = {"chip": chip, "pixels": 1}
+
+    def ask(key: str, question: str, default: int | None) -> None:
+        def check(value: int) -> None:
+            spare = {"clock_pin": next(pin for pin in free if pin != value)} if CHIPS[chip].framing else {}
+            configuration.from_table({"board": board, "output": [*earlier, spare | output | {key: value}]})
+
+        output[key] = _ask_number(question, default, check)
+
+    ask("pin", "Which GPIO drives its data?", free[0])
+    if CHIPS[chip].framing:
+        ask("clock_pin", "Which GPIO drives its clock?", next(pin for pin in free if pin != output["pin"]))
+    if not probing:
+        ask("pixels", "How many pixels does it have?", None)
+        return output | {"order": CHIPS[chip].order}
+    ask("pixels", "How many pixels could it have, at the most?", 500)
+    return output | {"pixels": max(output["pixels"], 4)}  # some test pictures light four
 
 
 def _reach(port: str | None, serial: str | None, board: str, output: dict[str, Any]) -> Pico:
@@ -63,14 +83,11 @@ def _reach(port: str | None, serial: str | None, board: str, output: dict[str, A
 
 
 def _ask_limit(board: str, outputs: list[dict[str, Any]]) -> tuple[str, configuration.Config]:
-    while True:
-        text = config_text(
-            board, typer.prompt("How many mA may the strips draw from their supply?", 2000, type=int), outputs
-        )
-        try:
-            return text, configuration.from_table(tomllib.loads(text))
-        except PixelwireError as error:
-            say(str(error))
+    def loaded(milliamps: int) -> configuration.Config:
+        return configuration.from_table(tomllib.loads(config_text(board, milliamps, outputs)))
+
+    limit = _ask_number("How many mA may the strips draw from their supply?", 2000, loaded)
+    return config_text(board, limit, outputs), loaded(limit)
 
 
 def setup(
@@ -82,6 +99,7 @@ def setup(
 
     Example: `pixelwire setup strips.toml`
     """
+    files.check_writable(file)
     if file.exists():
         typer.confirm(f"{file} exists. Replace it?", abort=True)
     board = _choose("Which board?", list(all_boards()), "pico")
@@ -90,9 +108,9 @@ def setup(
     if not attached:
         say("No Pico is attached, so there will be no test pictures.")
     outputs: list[dict[str, Any]] = []
-    pico, before = None, None
+    pico, before, most = None, None, min(MOST_OUTPUTS, all_boards()[board].state_machines)
     try:
-        while not outputs or (len(outputs) < MOST_OUTPUTS and typer.confirm("Is there another strip?")):
+        while not outputs or (len(outputs) < most and typer.confirm("Is there another strip?")):
             output = _ask_output(board, outputs, probing)
             if probing:
                 pico = pico or _reach(port, serial, board, output)

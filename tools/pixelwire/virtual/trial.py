@@ -1,23 +1,24 @@
 """Tries a user's own patterns on the virtual Pico, before they go on a real one."""
 
 from dataclasses import replace
+from pathlib import Path
 
 from .. import live
 from ..boards import all_boards
 from ..config import Config
 from ..errors import PicoGoneError
 from . import direct
-from .pico import VirtualPico
+from .pico import VirtualPico, flash_image
 
 _SECONDS = 0.1
 
 
-def try_patterns(config: Config) -> dict[str, str]:
+def try_patterns(config: Config, micropython: Path | None = None) -> dict[str, str]:
     """The patterns that failed, and why. Each plays for a moment on the first output."""
-    output = {key: value for key, value in config.settings["outputs"][0].items() if key != "standalone"}
-    quiet = {"outputs": [output], "standalone": {"playlist": [{"pattern": "off"}], "fps": 30}, "frame_port": "second"}
-    settings = config.settings | quiet | {"dither": False, "blend": False, "layout": False}
-    virtual = VirtualPico(replace(config, board=all_boards()["pico"], settings=settings))
+    settings = config.quiet().settings
+    settings |= {"outputs": settings["outputs"][:1], "frame_port": "second", "layout": False}
+    config = replace(config, board=all_boards()["pico"], settings=settings)
+    virtual = VirtualPico(config, flash_image(config, micropython=micropython))
     virtual.boot()
     pico = direct.connect(virtual)
     failures: dict[str, str] = {}
