@@ -42,7 +42,13 @@ def test_no_frame_exceeds_the_limit(rig, smooth):
         dither=smooth,
         blend=smooth,
     )
-    for payload in (b"\xff" * 90, noise(30), b"\x01" * 90, b"\x45" * 90):
+    for payload in (
+        b"\xff" * 90,
+        noise(30),
+        b"\x01" * 90,
+        b"\x45" * 90,
+        b"\x47" * 90,
+    ):  # the last two: just under, just over
         rig.send(ours(payload))
     rig.send(ours(b"\xff" * 180, b"G"))
     rig.run(0.02)

@@ -99,6 +99,22 @@ def test_a_picture_that_looks_like_headers_stays_a_picture(name, cuts):
     assert payloads(parse(12, split(PROTOCOLS[name](picture) * 2, cuts))) == [picture] * 2
 
 
+@given(st.lists(seeds, max_size=4), st.sets(st.integers(0, 4)))
+def test_a_pause_or_a_split_loses_no_message_that_is_whole(cuts, pauses):
+    sent = [b'{"op": "info"}' * 6, noise(16), b"{}", noise(16, 1)]
+    stream = b"".join(ours(payload, b"Q" if payload[0] == ord("{") else b"F") for payload in sent)
+    assert payloads(parse(16, split(stream, cuts), pauses)) == sent
+
+
+def test_a_cut_request_swallows_no_frame():
+    frame = ours(noise(16))  # one whole packet
+    assert payloads(parse(16, [ours(b"", b"Q", length=4000)[:12], frame])) == [noise(16)]
+
+
+def test_tpm2_may_follow_an_adalight_frame_of_doubtful_length():
+    assert payloads(parse(2, [adalight(b"abc", 1) + PROTOCOLS["TPM2"](b"uvwxyz")])) == [b"abc", b"uvwxyz"]
+
+
 @pytest.mark.parametrize("name", ["pixelwire", "AWA", "AWA, calibrated"])
 def test_no_flipped_bit_passes_a_check(name):
     frame = PROTOCOLS[name](noise(3))

@@ -50,7 +50,7 @@ def find_header(at: int, data: ptr8, end: int, tpm2_at: int, tpm2_size: int, tpm
                 i += 1
             if check == 0x55 if i == 12 else at + i == end:
                 return at
-        elif first == 0xC9 and tpm2_size > 0 and (at + 1 == end or data[at + 1] == 0xDA):
+        elif first == 0xC9 and (at + 1 == end or data[at + 1] == 0xDA):
             if end - at < 4:
                 return at
             size = data[at + 2] << 8 | data[at + 3]

@@ -40,6 +40,7 @@ class Parser:
         self._wanted = self._excess = 0
         self._doubted = False  # the header claims more pixels than the strips have
         self._open_ended = False  # one more pixel may follow
+        self._is_text = False  # a request holds no header, so one that is cut need not swallow the next frames
         self._tpm2_size = 0
         self.blocked = False  # until a message is released
         self.damaged = 0
@@ -48,7 +49,7 @@ class Parser:
         """The buffer for the next transfer: whole packets, and never one more than the message must fill."""
         if self._state == _BODY:
             self._at = self._end = self._to
-            size = min(self._wanted + _PACKET - 1, _MOST_TRANSFER) & -_PACKET
+            size = _PACKET if self._is_text else min(self._wanted + _PACKET - 1, _MOST_TRANSFER) & -_PACKET
         else:
             self._keep_rest()
             size = _PACKET
@@ -56,8 +57,9 @@ class Parser:
 
     def received(self, count: int, after_pause: bool) -> None:
         self._end += count
-        if after_pause and self._state == _BODY:
-            self._restart_at_header(self._at, self._end)  # the sender may have died, and this be the next
+        if (after_pause or self._is_text) and self._state == _BODY:
+            # The sender may have died, and this be the next.
+            self._restart_at_header(self._at, self._at + self._wanted, self._end)
 
     def abandon(self) -> None:
         if self._state != _HUNT:
@@ -156,6 +158,7 @@ class Parser:
         self._to = message.start
         self._doubted = length > size
         self._open_ended = False
+        self._is_text = not width and kind != protocol.DATA
         self._excess = 0 if family == ADALIGHT else length - size  # unchecked, so the rest is just noise
         self._wanted = size if self._excess else size + trailer
         self._state = _BODY
@@ -182,7 +185,7 @@ class Parser:
         message = self._message
         if self._doubted:
             self._doubted = False
-            if self._restart_at_header(message.start, self._to):
+            if self._restart_at_header(message.start, self._to, self._to):
                 return False
         if self._excess:
             self._state = _EXCESS
@@ -215,7 +218,7 @@ class Parser:
 
     def _settle_last_pixel(self, silent: bool) -> bool:
         data, at, count = self._data, self._at, self._end - self._at
-        if count and find_header(at, data, self._end, -1, 0, 0) == at:
+        if count and find_header(at, data, self._end, -1, 3 * self.pixels, 0) == at:
             if count >= header_size(data[at]):
                 return True
             if not silent:
@@ -227,10 +230,10 @@ class Parser:
         self._message.size += 3
         return True
 
-    def _restart_at_header(self, at: int, end: int) -> bool:
-        """If a whole header lies in this part of a payload, that payload was cut short: go on from the header."""
+    def _restart_at_header(self, at: int, before: int, end: int) -> bool:
+        """If a header starts in this part of a payload, that payload was cut short: go on from the header."""
         found = find_header(at, self._data, end, at, 3 * self.pixels, self._tpm2_size)
-        if found == end or end - found < header_size(self._data[found]):
+        if found == end or found >= before or end - found < header_size(self._data[found]):
             return False
         if end != self._end:  # join the unparsed bytes back on
             count = min(self._end - self._at, _PACKET)
