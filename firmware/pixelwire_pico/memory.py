@@ -8,9 +8,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-FIRMWARE_BYTES = (
-    78_000  # code, tables and working buffers; `make bench` starts the largest installations that this admits
-)
+# Code, tables and working buffers. `make bench` starts the largest installations that this admits.
+FIRMWARE_BYTES = 88_000
 _SPARE_BYTES = 16_000  # for requests and patterns, and for the gaps between blocks
 
 
