@@ -4,7 +4,7 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
-from bench_rig import installation, rate, started
+from bench_rig import installation, started
 from PIL import Image, ImageDraw, ImageFont
 
 from pixelwire import live, patterns
@@ -22,9 +22,13 @@ def _pictures(names: list[str]) -> list[Image.Image]:
     for name in names:
         playing = {"playlist": [{"pattern": name, "speed": _SPEED}], "fps": _FPS}
         live.apply(pico, setup.settings | {"standalone": playing}, play=True)
-        rate(virtual, _ROWS)
-        rows = [screen_colours(frame.levels, strip.top) for frame in list(strip.frames)[-_ROWS:]]
-        pictures.append(Image.fromarray(np.array(rows).repeat(_ZOOM, axis=0).repeat(_ZOOM, axis=1)))
+        virtual.run(3 / _FPS)
+        before = strip.frame_count
+        virtual.run(_ROWS / _FPS)
+        count = max(1, strip.frame_count - before)  # a still pattern may send none in that time
+        rows = [screen_colours(frame.levels, strip.top) for frame in list(strip.frames)[-count:]]
+        size = _ZOOM * _PIXELS, _ZOOM * _ROWS
+        pictures.append(Image.fromarray(np.array(rows)).resize(size, Image.Resampling.NEAREST))
     return pictures
 
 
