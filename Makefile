@@ -25,7 +25,7 @@ bench: $(READY)
 gallery: $(READY)
 	$(BIN)/python tools/scripts/gallery.py
 
-# The same tests, with a hundred times the random cases and every chip in every test.
+# The same tests, with many more random cases and every chip in every test.
 fuzz: $(READY)
 	PIXELWIRE_LONG=1 $(BIN)/python -m pytest -n 2 --dist worksteal
 
