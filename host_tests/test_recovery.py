@@ -85,7 +85,7 @@ def test_settings_that_cannot_run_give_a_blink_code(rig, code, fault):
     assert rig.pico.info()["fault"] == fault and is_at_rest(rig)
     if LONG or fault == 2:
         del led[: len(led) // 2 * 2]
-        rig.run(0.8 * fault + 2.5)
+        rig.virtual.run_until(lambda: len(led) > 4 * fault, most=10)  # two rests, wherever in the code this began
         gaps = np.diff(led[0::2]) > 1e9
         assert np.diff(np.flatnonzero(gaps))[0] == fault
     if fault == 3:
