@@ -19,6 +19,11 @@ def apply(pico: Pico, settings: Settings, play: bool = False) -> dict[str, str]:
     return skipped
 
 
+def on_same_port(pico: Pico, settings: Settings) -> Settings:
+    """New settings, with the Pico's own choice of frame port."""
+    return settings | {key: value for key, value in pico._settings.items() if key == "frame_port"}
+
+
 def change(pico: Pico, edit: Callable[[Settings], None], save: bool, play: bool = False) -> dict[str, str]:
     """Make one change. With `save` it is made to the stored settings too, which gain no other unsaved change."""
 

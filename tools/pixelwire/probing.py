@@ -36,9 +36,7 @@ class Probe:
         table = {"board": self._board, "gamma": 1, "output": [self.output], "standalone": {"pattern": "off"}}
         settings = config.from_table(table).settings
         settings["max_milliamps"] = limits.idle_milliamps(settings) + LED_MILLIAMPS
-        if "frame_port" in self._pico._settings:
-            settings["frame_port"] = self._pico._settings["frame_port"]
-        live.apply(self._pico, settings)
+        live.apply(self._pico, live.on_same_port(self._pico, settings))
 
     def _light(self, pixels: slice, colour: tuple[int, int, int] = (_FULL, _FULL, _FULL)) -> None:
         frame = np.zeros((self.output["pixels"], 3), np.uint16)

@@ -141,6 +141,10 @@ def stored(pico: Pico) -> dict[str, Any]:
     return {"shows": found, "free": page["free"]}
 
 
+def names(pico: Pico) -> list[str]:
+    return [show["name"] for show in stored(pico)["shows"]]
+
+
 def store(pico: Pico, name: str, content: bytes, progress: Callable[[int], None] = lambda _bytes: None) -> None:
     connection = pico._connection
     connection.ask("upload", name=name, size=len(content))

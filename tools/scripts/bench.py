@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import bench_pc
 import numpy as np
-from bench_rig import PROTOCOLS, flooded, installation, noise, rate, started
+from bench_rig import PROTOCOLS, flooded, free_heap, installation, noise, rate, started
 
 from pixelwire import PixelwireError, live, patterns, shows
 from pixelwire.media.clip import Clip
@@ -185,9 +185,9 @@ def dithering() -> list[Row]:
 def heap() -> list[Row]:
     virtual, pico = started(installation("lpd8806", 8, 4))
     flooded(virtual, "pixelwire")
-    before = max(pico.info()["free_heap"] for _ in range(3))
+    before = free_heap(pico)
     flooded(virtual, "pixelwire", 1000)
-    after = max(pico.info()["free_heap"] for _ in range(3))
+    after = free_heap(pico)
     return [
         Row("Heap's growth over 1000 frames, 8 x 4", f"{before - after} bytes", "", "none", after >= before, heap=after)
     ]

@@ -28,6 +28,10 @@ def started(setup: config.Config) -> tuple[VirtualPico, Pico]:
     return virtual, direct.connect(virtual)
 
 
+def free_heap(pico: Pico) -> int:
+    return max(int(pico.info()["free_heap"]) for _ in range(3))
+
+
 def _counted(magic: bytes, payload: bytes, width: int = 3) -> bytes:
     count = struct.pack(">H", len(payload) // width - 1)
     return magic + count + bytes([count[0] ^ count[1] ^ 0x55])

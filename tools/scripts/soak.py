@@ -4,10 +4,9 @@ import random
 import sys
 
 import numpy as np
-from bench_rig import PROTOCOLS, started
+from bench_rig import PROTOCOLS, free_heap, started
 
 from pixelwire import config
-from pixelwire.pico import Pico
 from pixelwire.virtual.direct import connect
 from pixelwire.virtual.pico import VirtualPico
 from pixelwire_pico import protocol
@@ -54,10 +53,6 @@ def _batch(virtual: VirtualPico, chance: random.Random) -> None:
         raise SystemExit(f"The picture was wrong at {virtual.seconds:.3f} s.")
 
 
-def _free_heap(pico: Pico) -> int:
-    return max(int(pico.info()["free_heap"]) for _ in range(3))
-
-
 def main(frames: int) -> None:
     chance = random.Random(0)
     virtual, pico = started(config.from_table(_TABLE))
@@ -70,12 +65,12 @@ def main(frames: int) -> None:
     virtual.run_until(lambda: repl not in virtual.usb.ports and virtual.is_up())
     pico = connect(virtual)
     _batch(virtual, chance)
-    before, clock = _free_heap(pico), pico.info()["counters"]["clock_ms"]
+    before, clock = free_heap(pico), pico.info()["counters"]["clock_ms"]
     for done in range(2 * _BATCH, frames + 1, _BATCH):
         _batch(virtual, chance)
         if not done % 2000:
-            print(f"{done} frames, {virtual.seconds:.0f} s emulated, {_free_heap(pico)} bytes free", flush=True)
-    info, growth = pico.info(), before - _free_heap(pico)
+            print(f"{done} frames, {virtual.seconds:.0f} s emulated, {free_heap(pico)} bytes free", flush=True)
+    info, growth = pico.info(), before - free_heap(pico)
     pulses = sum(strip.judge.pulse_count for strip in virtual.strips)
     print(f"{info['counters']}\n{pulses:,} pulses, {len(virtual.faults())} outside; the heap grew by {growth} bytes.")
     failures = {

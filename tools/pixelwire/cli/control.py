@@ -85,7 +85,7 @@ def _scene(pico: Pico, written: str, options: dict[str, Any]) -> dict[str, Any]:
     own = dict.fromkeys(pico._settings.get("patterns", ()), Path())
     kind = "pattern"
     if name not in patterns.built_in() and name not in own:
-        kind, stored = "show", [show["name"] for show in show_files.stored(pico)["shows"]]
+        kind, stored = "show", show_files.names(pico)
         if name not in stored:
             advice = nearest(name, [*patterns.built_in(), *own, *stored])
             raise PixelwireError(f"The Pico has no pattern or show called {written!r}. {advice}")
@@ -182,7 +182,7 @@ def remove(
     """
     chosen = name.strip().lower()
     with Pico(port, serial=serial) as pico:
-        stored = [show["name"] for show in show_files.stored(pico)["shows"]]
+        stored = show_files.names(pico)
         if chosen not in stored:
             raise PixelwireError(
                 f"The Pico has no show called {name!r}. {nearest(chosen, stored) if stored else 'It has none.'}"

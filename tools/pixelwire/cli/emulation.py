@@ -85,9 +85,8 @@ def emulate(
     if gif and recorder is not None:
         recorder.save(gif)
         tell(f"Wrote {gif}.")
-    pulses, faults = (
-        sum(getattr(strip.judge, count) for strip in pico.strips) for count in ("pulse_count", "fault_count")
-    )
+    pulses = sum(strip.judge.pulse_count for strip in pico.strips)
+    faults = sum(strip.judge.fault_count for strip in pico.strips)
     tell(f"{pulses:,} pulses; {faults} outside the datasheets.")
     for fault in pico.faults()[:1]:
         tell(f"The first was on {fault}.")

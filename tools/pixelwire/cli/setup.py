@@ -121,7 +121,7 @@ def setup(
         text, config = _ask_limit(board, outputs)
         files.write_bytes(file, text.encode())
         if pico and before and typer.confirm(f"Wrote {file}. Make it the Pico's configuration too?", True):
-            settings = config.settings | {key: before[key] for key in ("frame_port",) if key in before}
+            settings = live.on_same_port(pico, config.settings)
             live.apply(pico, settings, play=True)
             pico._connection.ask("save", settings=settings)
             before = None
