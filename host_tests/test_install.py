@@ -216,5 +216,13 @@ def test_plan_and_the_lists(cli, file):
     assert "comet" in cli("patterns") and "ocean" in json.loads(cli("patterns --json"))["palettes"]
 
 
+def test_plan_counts_on_half_of_usbs_speed(cli, file):
+    file.write_text("".join(f'[[output]]\nchip = "p1806"\npin = {pin}\npixels = 1024\n' for pin in range(8)))
+    plan = json.loads(cli("plan --json", file))
+    assert plan["fps"] == plan["usb_fps"] == pytest.approx(24, abs=0.3)
+    file.write_text('frame_port = "repl"\n' + TEXT.replace("4", "300"))
+    assert json.loads(cli("plan --json", file))["fps"] == pytest.approx(34, abs=1)
+
+
 def test_package_json_has_our_version():
     assert json.loads(Path("package.json").read_text())["version"] == __version__

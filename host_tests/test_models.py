@@ -1,4 +1,4 @@
-"""The chip models and the scope must catch a wrong waveform, or nothing that they pass means anything."""
+"""The models must be as strict as the world, or nothing that they pass means anything."""
 
 import json
 
@@ -8,6 +8,7 @@ from datasheets import frame_bits
 from pixelwire import PixelwireError, scope
 from pixelwire.virtual.strips import model_of
 from pixelwire_pico.chips import CHIPS
+from rig import noise, ours, output
 
 
 def pulses(bits, start=0, zero=330, one=660, period=1250):
@@ -79,3 +80,14 @@ def test_a_users_capture_is_judged(tmp_path, cli):
     path.write_text("Time [s],Channel 0\n0.0,1\n")
     with pytest.raises(PixelwireError, match="not a VCD"):
         cli("scope --chip p1806 --capture", path)
+
+
+def test_the_usb_host_sends_unasked_and_again_when_it_is_refused(rig):
+    """raspberrypi/pico-sdk#949 has the bus trace: with one buffer, every second packet is wasted."""
+    rig.use(output("lpd8806", 1000, clock_hz=8_000_000))
+    port, began = rig.virtual.frame_port, rig.virtual.machine.now
+    refusals = port.refusals
+    rig.send(ours(noise(1000)))
+    packets = 3016 // 64
+    assert port.refusals - refusals >= packets
+    assert port.sent_at - began > 2 * packets * 1e6 / 19

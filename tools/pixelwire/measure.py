@@ -7,6 +7,7 @@ import numpy as np
 
 from pixelwire_pico.protocol import COUNTER_MASK
 
+from . import usb_speed
 from .pico import Pico
 
 _FEW_PIXELS = 300
@@ -38,6 +39,7 @@ def flood(pico: Pico, seconds: float) -> dict[str, Any]:
         **{name: counts[name] for name in ("received", "shown", "dropped", "damaged")},
         "fps": counts["shown"] / elapsed,
         "wire_fps": 1e6 / info["frame_us"],
+        "usb_fps": usb_speed.frames_a_second(pico.pixels, info["settings"].get("frame_port")),
         "refreshes_a_second": counts["refreshes"] / elapsed,
         "usb_kb_a_second": counts["received"] * 3 * pico.pixels / elapsed / 1000,
         "main_loop_share": max(0, 1 - counts["slept_us"] / 1e6 / elapsed),

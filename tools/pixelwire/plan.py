@@ -3,12 +3,11 @@
 import math
 from typing import Any
 
-from pixelwire_pico import memory, protocol, waveform
+from pixelwire_pico import memory, waveform
 from pixelwire_pico.encoder import Encoder
 
-from . import limits
+from . import limits, usb_speed
 from .config import Config
-from .virtual.usb_host import BYTES_A_SECOND
 
 _SUPPLY_MARGIN = 1.2
 _BUFFER = "a 5 V AHCT buffer, such as the 74AHCT125, on each line from the Pico"
@@ -65,7 +64,7 @@ def plan(config: Config) -> dict[str, Any]:
             }
         )
     wire_fps = min(output["wire_fps"] for output in outputs)
-    usb_fps = BYTES_A_SECOND / (3 * config.pixels + protocol.HEADER_SIZE + protocol.CRC_SIZE)
+    usb_fps = usb_speed.frames_a_second(config.pixels, config.settings.get("frame_port"))
     worst = sum(output["milliamps"] for output in outputs)
     limit = config.settings.get("max_milliamps")
     return {

@@ -13,8 +13,8 @@ from bench_rig import PROTOCOLS, flooded, free_heap, installation, noise, rate, 
 
 from pixelwire import PixelwireError, live, patterns, shows
 from pixelwire.media.clip import Clip
+from pixelwire.usb_speed import BYTES_A_SECOND
 from pixelwire.virtual.pico import VirtualPico, flash_image
-from pixelwire.virtual.usb_host import BYTES_A_SECOND
 from pixelwire_pico.chips import CHIPS
 
 # The usual way, at its best: no loop over pixels, and each strip's bytes read straight into its buffer.

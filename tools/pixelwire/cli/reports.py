@@ -154,7 +154,8 @@ def bench(
         return print_json(found)
     lines = (
         "{pixels} pixels, for {seconds:.2f} s by the Pico's clock",
-        "Shown: {fps:.1f} fps, of {wire_fps:.1f} that the wire allows; {refreshes_a_second:.1f} refreshes a second",
+        "Shown: {fps:.1f} fps, in {refreshes_a_second:.1f} refreshes a second",
+        "Limits: the wire allows {wire_fps:.1f} fps, and USB about {usb_fps:.1f}",
         "USB: {usb_kb_a_second:.0f} kB/s",
         "Frames: {sent} sent, {received} received, {shown} shown, {dropped} dropped, {damaged} damaged",
         "Pico: main loop awake {main_loop_share:.0%} of the time; {free_heap:,} bytes of heap free",

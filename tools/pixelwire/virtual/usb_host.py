@@ -1,22 +1,23 @@
 """A full-speed USB host with a serial driver like Linux's (USB 2.0, chapters 8 and 9; CDC 1.2).
 
-One packet is on the bus at a time. No empty packet follows a write, and a read ends only on a short packet
-or with 128 bytes.
+One packet is on the bus at a time. The host sends each unasked: if the endpoint was not armed when the packet
+began, all of its time is wasted and it is sent again. No empty packet follows a write, and a read ends only on
+a short packet or with 128 bytes.
 """
 
+import functools
 import struct
 from collections import deque
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from dataclasses import dataclass, field
 
+from pixelwire_pico.protocol import PACKET
+
 from ..errors import PixelwireError
+from ..usb_speed import packet_seconds
 from .machine import Machine
 from .usb_controller import Controller
 
-PACKET = 64
-BYTES_A_SECOND = 19 * PACKET * 1000  # 19 full packets fit in a millisecond's frame
-_OVERHEAD = 13  # bytes' worth of token, CRC and handshake
-_BYTE_NS = 1e9 * PACKET / BYTES_A_SECOND / (PACKET + _OVERHEAD)
 _READ_SIZE = 128
 _SETTLE_NS = 100e6
 _RESET_NS = 10e6
@@ -38,6 +39,7 @@ class SerialPort:
     reading: bool = True  # False is a program that never reads
     received: bytearray = field(default_factory=bytearray)
     sent_at: float = 0  # when the last packet reached the device
+    refusals: int = 0  # packets that had to be sent again
     writes: deque[memoryview] = field(default_factory=deque)
     unfinished: bytes = b""
 
@@ -53,7 +55,8 @@ class UsbHost:
         self._script: _Script | None = None
         self._script_alarm = machine.clock.create_alarm(self._continue)
         self._packet_alarm = machine.clock.create_alarm(self._end_packet)
-        self._on_bus: tuple[SerialPort, bool] | None = None
+        self._on_bus: Callable[[], None] | None = None  # what happens when the packet on the bus ends
+        self._turn = 0  # ports that have something to send take turns
         machine.on_reset = self._restart
 
     def plug(self, plugged: bool) -> None:
@@ -130,34 +133,45 @@ class UsbHost:
             self.wake()
 
     def wake(self) -> None:
-        """Put a packet on the bus, if it is free and an endpoint is ready."""
+        """Put a packet on the bus, if it is free and there is one to read or to send."""
         if self._on_bus or self.asleep:
             return
         for port in self.ports:
             if port.reading and self._device.can_give(port.in_endpoint):
-                self._on_bus, size = (port, False), PACKET
-            elif port.writes and self._device.can_take(port.out_endpoint):
-                self._on_bus, size = (port, True), min(PACKET, len(port.writes[0]))
-            else:
-                continue
-            self._packet_alarm.schedule((size + _OVERHEAD) * _BYTE_NS)
-            return
+                return self._begin_packet(PACKET, functools.partial(self._read, port))
+        if senders := [port for port in self.ports if port.writes]:
+            self._turn += 1
+            port = senders[self._turn % len(senders)]
+            outcome = self._deliver if self._device.can_take(port.out_endpoint) else self._refused
+            self._begin_packet(min(PACKET, len(port.writes[0])), functools.partial(outcome, port))
+
+    def _begin_packet(self, size: int, at_end: Callable[[], None]) -> None:
+        self._on_bus = at_end
+        self._packet_alarm.schedule(1e9 * packet_seconds(size))
 
     def _end_packet(self) -> None:
         assert self._on_bus
-        (port, out), self._on_bus = self._on_bus, None
-        if out and port.writes and self._device.can_take(port.out_endpoint):
+        self._on_bus()
+        self._on_bus = None
+        self.wake()
+
+    def _refused(self, port: SerialPort) -> None:
+        port.refusals += 1
+
+    def _deliver(self, port: SerialPort) -> None:
+        if port.writes and self._device.can_take(port.out_endpoint):
             data = port.writes.popleft()
             if len(data) > PACKET:
                 port.writes.appendleft(data[PACKET:])
             self._device.take(port.out_endpoint, bytes(data[:PACKET]))
             port.sent_at = self._machine.now
-        elif not out and self._device.can_give(port.in_endpoint):
+
+    def _read(self, port: SerialPort) -> None:
+        if self._device.can_give(port.in_endpoint):
             port.unfinished += (packet := self._device.give(port.in_endpoint))
             if len(packet) < PACKET or len(port.unfinished) >= _READ_SIZE:
                 port.received += port.unfinished
                 port.unfinished = b""
-        self.wake()
 
 
 def _serial_ports(configuration: bytes) -> list[SerialPort]:

@@ -1,0 +1,25 @@
+"""What full-speed USB can carry to a Pico (docs/performance.md)."""
+
+from pixelwire_pico.protocol import CRC_SIZE, HEADER_SIZE, PACKET
+
+_PACKETS_A_SECOND = 19_000  # USB 2.0, table 5-9
+_PACKET_OVERHEAD = 13  # bytes' worth of token, CRC and handshake
+
+# The Pico has one buffer for a port, and is still emptying it when the next packet begins. So the host sends
+# every packet twice.
+BYTES_A_SECOND = _PACKETS_A_SECOND * PACKET // 2
+
+# Both are emulated.
+_BETWEEN_FRAMES_SECONDS = 0.0009  # the firmware reads a header before it can ask for the frame's body
+_REPL_BYTES_A_SECOND = 31_000
+
+
+def packet_seconds(size: int) -> float:
+    return (size + _PACKET_OVERHEAD) / (PACKET + _PACKET_OVERHEAD) / _PACKETS_A_SECOND
+
+
+def frames_a_second(pixels: int, frame_port: str | None) -> float:
+    frame_bytes = HEADER_SIZE + 3 * pixels + CRC_SIZE
+    if frame_port == "repl":
+        return _REPL_BYTES_A_SECOND / frame_bytes
+    return 1 / (frame_bytes / BYTES_A_SECOND + _BETWEEN_FRAMES_SECONDS)
