@@ -13,8 +13,8 @@ def feed(parser, writes, pauses=()):
             if message is None:
                 assert not parser.blocked
                 return
-            if message.verify():
-                found.append((message.kind, bytes(message.data[message.start : message.start + message.size])))
+            if message.protocol.verify(message):
+                found.append((message.width, bytes(message.data[message.start : message.start + message.size])))
             message.busy = False
 
     for number, data in enumerate(writes):
@@ -32,7 +32,7 @@ def feed(parser, writes, pauses=()):
                 parser.received(count, paused)
                 room, paused = None, False
                 drain()
-    if parser.patience_ms():
+    if parser.patience_ms:
         drain(silent=True)
     return found
 

@@ -9,7 +9,7 @@ from array import array
 from binascii import crc32
 
 from feeding import feed
-from pixelwire_pico import colour, form, kernels, messages, scene
+from pixelwire_pico import colour, form, kernels, protocol, scene
 from pixelwire_pico.parser import Parser
 from pixelwire_pico.show_format import Reader
 
@@ -37,7 +37,7 @@ def run_kernels(data):
         colour.Grade(2.2, 0.9, [1, 0.5, 1]).apply(levels, 24, 3, False)
         colour.extract_white(0, levels, 24, b"\xff\xa0\xb0\xc0")
         digest = crc32(levels, digest)
-    state = array("I", messages._CRC)
+    state = array("I", protocol._CRC)
     state[0] = 0
     kernels.add_crc(data, 3, 1000, state)
     sums = array("I", [1, 2, 3, 250])

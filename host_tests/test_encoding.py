@@ -8,12 +8,12 @@ from hypothesis import strategies as st
 import datasheets
 from pixelwire_pico.chips import CHIPS
 from pixelwire_pico.colour import CHUNK, WHOLE, new_levels
-from pixelwire_pico.output import Output, Source
+from pixelwire_pico.output import NO_CALIBRATION, Output, Source
 
 
-def drawn(chip, pixels, width=3, picture=False, calibration=Source.calibration, **spec):
+def drawn(chip, pixels, width=3, picture=False, calibration=NO_CALIBRATION, **spec):
     spec |= {"pixels": len(pixels)}
-    output, source = Output(CHIPS[chip], spec), Source()
+    output, source = Output(CHIPS[chip], spec), Source(bytearray())
     output.set_colour(spec, {})
     source.data = bytearray(np.array(pixels, "<u2" if width == 6 else "u1").tobytes())
     source.width, source.picture, source.calibration = width, picture, calibration

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from feeding import feed, parse
 from pixelwire.connection import take_replies
 from pixelwire_pico import protocol
+from pixelwire_pico.message import NO_PIXELS
 from pixelwire_pico.parser import Parser
 from rig import adalight, noise, ours
 
@@ -106,6 +107,16 @@ def test_a_pause_or_a_split_loses_no_message_that_is_whole(cuts, pauses):
     assert payloads(parse(16, split(stream, cuts), pauses)) == sent
 
 
+def test_a_header_like_the_last_means_the_same_and_one_that_differs_does_not():
+    frames = [ours(b"abc"), ours(b"def"), ours(b"ghi"), ours(b"wide!!", b"G"), ours(b"jkl"), adalight(b"mno", 1) * 3]
+    assert parse(1, frames) == [
+        *((3, payload) for payload in (b"abc", b"def", b"ghi")),
+        (6, b"wide!!"),
+        (3, b"jkl"),
+        *[(3, b"mno")] * 3,
+    ]
+
+
 def test_a_cut_request_swallows_no_frame():
     frame = ours(noise(16))  # one whole packet
     assert payloads(parse(16, [ours(b"", b"Q", length=4000)[:12], frame])) == [noise(16)]
@@ -154,8 +165,8 @@ def test_an_impossible_length_costs_at_most_one_frame(header, name, pixels):
 def test_no_input_leaves_the_buffer_or_outlasts_two_frames(pixels, memory, writes, pauses):
     good = [ours(noise(pixels, seed)) for seed in (1, 2)]
     found = feed(Parser(pixels, memory), [*writes, *good], pauses | {len(writes)})
-    assert found[-1] == (protocol.FRAME_8, noise(pixels, 2))
-    assert all(kind != protocol.REQUEST for kind, _ in found)
+    assert found[-1] == (3, noise(pixels, 2))
+    assert all(width != NO_PIXELS for width, _ in found)
 
 
 @given(st.binary(max_size=100), st.binary(max_size=100))

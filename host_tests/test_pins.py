@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from bench_rig import PROTOCOLS
+from bench_rig import PROTOCOLS, longest_lag_ms
 
 import datasheets
 from rig import adalight, noise, ours, output
@@ -112,6 +112,11 @@ def test_the_newest_frame_wins_and_none_tears(rig):
     assert all(len(levels) == 1 for levels in shown[0])
     assert (counts["received"], counts["shown"], counts["damaged"]) == (20, len(shown[0]), 1)
     assert counts["dropped"] == 20 - len(shown[0]) > 0
+
+
+def test_a_sender_faster_than_the_wire_builds_no_lag(rig):
+    rig.use(output(pixels=400)).settle()
+    assert longest_lag_ms(rig.virtual, "Adalight", 240, 36) < 400 * 24 * 1.2e-3 + 10
 
 
 def test_a_held_frame_waits_for_the_word(rig):

@@ -179,7 +179,7 @@ start = Controller.start
 def nearly_wrapped(self):
     start(self)
     Controller.start = start
-    self.slept_us = self.link.received = self.display.shown = self.display.refreshes = (1 << 29) - 1
+    self.sleeper.slept_us = self.link.received = self.display.shown = self.display.refreshes = (1 << 29) - 1
 Controller.start = nearly_wrapped"""
     rig.restart(code)
     rig.send(ours(noise(4)))

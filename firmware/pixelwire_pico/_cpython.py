@@ -59,6 +59,7 @@ class micropython:
 
         @functools.wraps(function)
         def call(*arguments: Any) -> Any:
-            return function(*(kind(argument) for kind, argument in zip(kinds, arguments, strict=True)))
+            pairs = zip(kinds, arguments, strict=True)
+            return function(*(argument if kind is object else kind(argument) for kind, argument in pairs))
 
         return call

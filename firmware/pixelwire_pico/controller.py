@@ -1,17 +1,16 @@
 """The main loop, and starting, changing and stopping what it runs."""
 
 import gc
-from time import ticks_diff, ticks_ms, ticks_us
+from time import ticks_diff, ticks_ms
 
 from micropython import heap_lock, heap_unlock, kbd_intr
 
 from . import guard, memory, protocol, requests, settings
 from .console import Console
 from .display import Display
-from .link import SMALL_FRAME, Link
-from .native import const
+from .link import Link
 from .player import Player
-from .protocol import COUNTER_MASK
+from .protocol import HOLD, STAY
 from .sleeper import Sleeper
 from .usb_port import UsbPort
 
@@ -19,9 +18,6 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
-
-_CHORES_MS = const(20)
-_WAKING_US = const(500)  # to fall asleep, wake and reach the wire again
 
 
 def _unlocked(work: "Callable[[Any], Any]", subject: object) -> "Any":
@@ -33,59 +29,69 @@ def _unlocked(work: "Callable[[Any], Any]", subject: object) -> "Any":
 
 
 class Controller:
-    def __init__(self, watchdog: guard.Guard) -> None:
+    def __init__(self, watchdog: guard.Guard, sleeper: Sleeper) -> None:
         self.guard = watchdog
         self.settings = self._load()
         self.console = Console()
         self.shares_repl = self.settings.get("frame_port") == "repl"
         if self.shares_repl:
             from .repl_port import ReplPort
-        self._sleeper = Sleeper()
-        self.link = Link(ReplPort(self.console) if self.shares_repl else UsbPort(self._sleeper.bell))
+        self.sleeper = sleeper
+        self.link = Link(ReplPort(self.console) if self.shares_repl else UsbPort(sleeper.bell))
         self.display = Display()
         self.player = Player(settings.SAFE, watchdog.feed)
         self.redraw = False  # the frame on show needs drawing again, with new settings
         self.upload: Any = None
         self.leaving = False
-        self.uptime_s = self._uptime_ms = self.slept_us = 0
+        self.uptime_s = self._uptime_ms = 0
         self._chores_at = ticks_ms()
 
     def run(self) -> None:
         """The heap stays locked on a frame's way: nothing may allocate there, and calls are five times as quick."""
-        link, display, feed = self.link, self.display, self.guard.feed
+        link, display, sleeper = self.link, self.display, self.sleeper
+        poll, draw_frame, draw_own, send = link.poll, self._draw_frame, self._draw_own, display.send
+        sleep, bell = sleeper.sleep, sleeper.bell
         heap_lock()
         try:
             while not self.leaving:
-                feed()
-                display.send()
-                link.poll()  # USB -> parser
-                if link.frame is not None:
-                    if display.has_room(True):
-                        self._draw_frame()  # colour -> encoder
-                elif link.request is not None:
-                    _unlocked(requests.answer, self)
-                elif display.has_room(False):
-                    self._draw_own()  # patterns, shows, dithering
-                display.send()  # DMA -> PIO -> strips
-                if ticks_diff(ticks_ms(), self._chores_at) >= _CHORES_MS:
+                bell[0] = 0
+                if sleeper.ticked:
                     _unlocked(Controller._do_chores, self)
-                self._sleep()
+                if display.ready:
+                    send()
+                poll()  # USB -> parser
+                if link.frame is not None:
+                    due_us = draw_frame()  # colour -> encoder
+                if link.frame is None:
+                    due_us = draw_own() if link.request is None else _unlocked(requests.answer, self)
+                if display.ready:
+                    due_us = min(due_us, send())  # DMA -> PIO -> strips
+                sleep(due_us, link.port)
         finally:
             heap_unlock()
 
-    def _draw_frame(self) -> None:
-        if self.link.frame.size > SMALL_FRAME:  # type: ignore[union-attr]
-            self.link.poll()  # the next frame's header is in by now, so its body can arrive during the work
-        began = ticks_us()
-        frame = self.link.take_frame()
-        if frame is not None:
-            self.display.draw(frame, True, frame.flags & protocol.HOLD != 0, began)
-            self.display.send()
-            self.player.give_way(frame.flags & protocol.STAY != 0)
+    # Each step returns how long it can wait for its next turn.
 
-    def _draw_own(self) -> None:
+    def _draw_frame(self) -> int:
+        link, display = self.link, self.display
+        due_us = display.room_for_stream_us(link.due_us == 0)
+        frame = None if due_us else link.take_frame()
+        if frame is not None:
+            display.draw(frame, True, frame.flags & HOLD != 0)
+            display.send()
+            self.player.give_way(frame.flags & STAY != 0)
+        return due_us
+
+    def _draw_own(self) -> int:
+        """Patterns, shows and dithering."""
+        player, display, due_us = self.player, self.display, self.link.due_us
+        if display.ready or (player.streaming and not self.redraw and display.smoothing is None):
+            return due_us
+        own_us = 0 if self.redraw or display.wants_refresh() else player.due_us()
+        own_us = max(own_us, display.room_us())
+        if own_us:
+            return min(due_us, own_us)
         frame, self.redraw = self.link.last_frame if self.redraw else None, False
-        player, display = self.player, self.display
         if player.due_us() <= 0 and _unlocked(Player.advance, player):
             if player.allocates:
                 _unlocked(Controller._draw_player, self)
@@ -95,36 +101,27 @@ class Controller:
             display.draw(frame)
         elif display.wants_refresh():
             display.refresh()
+        return 0
 
     def _draw_player(self) -> None:
         self.display.draw(self.player)
 
     def _do_chores(self) -> None:
+        self.sleeper.ticked = False
+        self.guard.feed()
         now = ticks_ms()
         elapsed, self._chores_at = ticks_diff(now, self._chores_at), now
         self._uptime_ms += elapsed
-        self.uptime_s += self._uptime_ms // 1000
-        self._uptime_ms %= 1000
+        if self._uptime_ms >= 1000:
+            self.uptime_s += self._uptime_ms // 1000
+            self._uptime_ms %= 1000
+            self.display.wrap_counters()
         self.guard.tick(elapsed)
         self.player.tick(elapsed)
         if not self.player.streaming:
             self.display.held = False
         if not self.shares_repl and self.console.heard(protocol.STATUS_QUERY[0]):
             self.console.write_from(requests.status_line(self), 0)
-
-    def _sleep(self) -> None:
-        link, display = self.link, self.display
-        link.port.flush()
-        if link.frame is not None:
-            most = 0 if display.has_room(True) else display.wire.wait_us()
-        elif link.request is not None:
-            most = 0 if link.request.kind != protocol.WAIT or display.settled() else display.wire.wait_us()
-        else:
-            most = link.due_us(display.due_us(0 if self.redraw else self.player.due_us()))
-        if most > _WAKING_US + 200:
-            began = ticks_us()
-            self._sleeper.sleep(min(most - _WAKING_US, 1000 * _CHORES_MS), link.port)
-            self.slept_us = (self.slept_us + ticks_diff(ticks_us(), began)) & COUNTER_MASK
 
     def _load(self) -> "dict[str, Any]":
         try:
@@ -141,7 +138,7 @@ class Controller:
         self.display.close()
         self.player.close()
         pixels = max(1, sum(spec["pixels"] for spec in chosen["outputs"]))
-        if chosen is self.settings and pixels == self.link.pixels > 1:
+        if chosen is self.settings and pixels == self.link.parser.pixels > 1:
             self.link.forget()  # after a crash, USB still holds the old memory, so use it again
         else:
             self.link.resize(1, 3)  # frees the old memory
@@ -195,9 +192,10 @@ class Controller:
 
 def main() -> None:
     watchdog = guard.Guard()
+    sleeper = Sleeper()
     controller = None
     try:
-        controller = Controller(watchdog)
+        controller = Controller(watchdog, sleeper)
         while not controller.leaving:
             try:
                 controller.start()
@@ -211,6 +209,7 @@ def main() -> None:
     finally:
         watchdog.stop()
         kbd_intr(-1)  # a second Ctrl-C must not leave DMA running
+        sleeper.stop()
         if controller:
             controller.display.close()
             controller.player.close()

@@ -5,11 +5,11 @@ from time import ticks_diff, ticks_us
 
 from . import colour, memory
 from .colour import WHOLE
-from .native import const
+from .native import NEVER, bind, const
 from .output import Output, Source, Table
 from .protocol import COUNTER_MASK
 from .settings import chip_of
-from .wire import Wire
+from .wire import SPIN_US, Wire
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -17,8 +17,7 @@ if TYPE_CHECKING:
 
     from .smoothing import Smoothing
 
-_SPIN_US = const(800)  # this close to the wire's being free, wait for it: any step of the main loop might overrun
-NEVER = const(1 << 29)
+_LAST_CALL_US = const(2000)  # longer than a step of the main loop, beside a draw
 
 
 class Display:
@@ -28,10 +27,10 @@ class Display:
         self.wire = Wire()
         self._levels = colour.new_levels(colour.CHUNK)
         self._dimmed: Table | None = None
-        self._smoothing: Smoothing | None = None
+        self.smoothing: Smoothing | None = None
         self._sides = 1
         self._side = 0  # the buffer to draw in
-        self._ready = False  # that buffer holds a frame that has not been sent
+        self.ready = False  # that buffer holds a frame that has not been sent
         self._streamed = False  # and it is a frame from the PC
         self.held = False  # and it must wait for the PC's word
         self._draw_us = 0
@@ -40,7 +39,9 @@ class Display:
         self._idle_current = 0
         self.current: int | None = None  # tenths of a mA; measured only under a limit
         self.scale = WHOLE
+        self.limiting = False
         self.shown = self.dropped = self.refreshes = self.limited = 0
+        bind(self, "room_for_stream_us", "draw", "_encode", "send")
 
     def open(self, settings: "dict[str, Any]") -> None:
         offset = 0
@@ -51,7 +52,7 @@ class Display:
         if settings.get("dither") or settings.get("blend"):
             from .smoothing import Smoothing
 
-            self._smoothing = Smoothing(self.outputs, settings.get("dither", False), settings.get("blend", False))
+            self.smoothing = Smoothing(self.outputs, settings.get("dither", False), settings.get("blend", False))
         gc.collect()
         # With a second set of buffers, the next frame is drawn while this one is sent.
         if gc.mem_free() > sum(output.encoder.size for output in self.outputs) + memory.reserve(settings):
@@ -67,8 +68,8 @@ class Display:
         """Take new colour settings and a new limit."""
         shared: Any = {}
         for output, spec in zip(self.outputs, settings["outputs"]):
-            output.set_colour(spec, shared, self._smoothing is not None)
-            if self._smoothing is None:
+            output.set_colour(spec, shared, self.smoothing is not None)
+            if self.smoothing is None:
                 output.warm_up(self._levels)
         self._idle_current = sum(output.encoder.idle_current for output in self.outputs)
         limit = settings.get("max_milliamps")
@@ -80,46 +81,60 @@ class Display:
         self.wire.close()
         self.outputs.clear()
         self._unfinished.clear()
-        self._smoothing = None
+        self.smoothing = None
         self._sides, self._side = 1, 0
-        self._ready = self._streamed = self.held = False
+        self.ready = self._streamed = self.held = False
 
-    def has_room(self, urgent: bool) -> bool:
-        """Whether to draw now. An urgent frame replaces an unsent one, unless that would keep the wire waiting."""
-        if self._ready:
-            return urgent and (self.held or (self._sides == 2 and self.wire.wait_us() > self._draw_us + _SPIN_US))
-        return self._sides == 2 or not self.wire.wait_us()
+    def room_us(self) -> int:
+        """How long until there is a buffer to draw in, given that no frame is ready."""
+        return 0 if self._sides == 2 else self.wire.wait_us()
 
-    def draw(self, source: Source, streamed: bool = False, held: bool = False, began: "Any" = None) -> None:
-        """`began` is when work on this frame started, if that was before this call."""
+    def room_for_stream_us(self, pressing: bool) -> int:
+        """How long until a frame from the PC should be drawn.
+
+        It replaces an unsent frame, unless that would keep the wire waiting. But a newer one may yet replace it, so
+        unless it is `pressing`, the work is left until the wire is nearly free.
+        """
+        if not self.ready:
+            return 0 if self._sides == 2 else self.wire.wait_us()
+        if self.held:
+            return 0
+        wait_us = self.wire.wait_us()
+        spare_us = wait_us - self._draw_us - SPIN_US
+        if self._sides == 1 or spare_us <= 0:
+            return wait_us or 1
+        early_us = spare_us - self._draw_us - _LAST_CALL_US
+        return 0 if pressing or early_us <= 0 else early_us + _LAST_CALL_US // 2
+
+    def draw(self, source: Source, streamed: bool = False, held: bool = False) -> None:
         now = ticks_us()
         if self._streamed:
-            self.dropped = (self.dropped + 1) & COUNTER_MASK
+            self.dropped += 1
         self._streamed, self.held = streamed, held
-        if self._smoothing is not None:
-            self._smoothing.load(source, self._levels, ticks_diff(now, self._frame_at) if streamed else 0)
+        if self.smoothing is not None:
+            self.smoothing.load(source, self._levels, ticks_diff(now, self._frame_at) if streamed else 0)
             self._frame_at = now
-            self._smoothing.advance(self.wire.frame_us)
+            self.smoothing.advance(self.wire.frame_us)
             self._refreshed_at = now
         self._encode(source)
-        self._draw_us = ticks_diff(ticks_us(), now if began is None else began)
+        self._draw_us = ticks_diff(ticks_us(), now)
 
     def wants_refresh(self) -> bool:
-        return self._smoothing is not None and self._smoothing.moving()
+        return self.smoothing is not None and self.smoothing.moving()
 
     def refresh(self) -> None:
         """Draw the next step of a dither or a blend."""
-        assert self._smoothing is not None
+        assert self.smoothing is not None
         now = ticks_us()
-        self._smoothing.advance(ticks_diff(now, self._refreshed_at))
+        self.smoothing.advance(ticks_diff(now, self._refreshed_at))
         self._refreshed_at = now
         self._encode(Source)
 
     def _encode(self, source: "Any") -> None:
         side, scale = self._side, WHOLE
         while True:
-            if self._smoothing is not None:
-                self._smoothing.draw(side, scale)
+            if self.smoothing is not None:
+                self.smoothing.draw(side, scale)
             else:
                 for output in self.outputs:
                     output.draw(source, output.encoder, output.buffers[side], scale, self._levels, self._dimmed)
@@ -135,29 +150,30 @@ class Display:
             scale = _reduced(scale, self._allowance, current)
         for output in self._unfinished:
             output.encoder.finish(output.buffers[side])
-        self.scale = scale
-        self._ready = True
+        self.scale, self.limiting = scale, scale < WHOLE
+        self.ready = True
 
-    def due_us(self, wanted_us: int) -> int:
-        """How long until there is work for the wire, given that something wants to draw in `wanted_us`."""
-        if self._ready:
-            return NEVER if self.held else self.wire.wait_us()
-        if self.wants_refresh():
-            wanted_us = 0
-        return wanted_us if self._sides == 2 else max(wanted_us, self.wire.wait_us())
+    def send(self) -> int:
+        """Start the frame that is ready, if its time has come. Returns how long it can wait for its next turn."""
+        wait_us = NEVER if self.held else self.wire.send(self._side)
+        if wait_us:
+            return wait_us
+        self._side ^= self._sides - 1
+        self.refreshes += 1
+        if self._streamed:
+            self.shown += 1
+        if self.limiting:
+            self.limited += 1
+        self.ready = self._streamed = False
+        if self.smoothing is not None:
+            self.smoothing.turn = self.refreshes & 15
+        return 0
 
-    def send(self) -> None:
-        """Start the drawn frame, if its time has come."""
-        if not self._ready or self.held or self.wire.wait_us() > _SPIN_US:
-            return
-        self.wire.send(self._side)
-        self._side = (self._side + 1) % self._sides
-        self.refreshes = (self.refreshes + 1) & COUNTER_MASK
-        self.shown = (self.shown + self._streamed) & COUNTER_MASK
-        self.limited = (self.limited + (self.scale < WHOLE)) & COUNTER_MASK
-        self._ready = self._streamed = False
-        if self._smoothing is not None:
-            self._smoothing.turn = self.refreshes & 15
+    def wrap_counters(self) -> None:
+        self.shown &= COUNTER_MASK
+        self.dropped &= COUNTER_MASK
+        self.refreshes &= COUNTER_MASK
+        self.limited &= COUNTER_MASK
 
     def settled(self) -> bool:
         """Whether the PC's last frame is out, or held with the wire free to start it."""

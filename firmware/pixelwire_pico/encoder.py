@@ -5,11 +5,11 @@ PIO sends a byte whole, and a two-byte unit's first `chip.bits` bits.
 
 from array import array
 
-from . import kernels
 from .chips import Chip
 from .colour import WHOLE
-from .form import FLIP, SIZE, SOURCE_STRIDE, TOP, aim, tune
-from .native import clear, const, micropython, ptr8, ptr16
+from .form import FLIP, FROM, SIZE, SOURCE_STRIDE, TOP, aim, tune
+from .kernels import pack, translate
+from .native import bind, clear, const, micropython, ptr8, ptr16
 
 BACKUP_LEAD = const(3)  # bytes that a backup line sends ahead of the frame
 
@@ -53,6 +53,8 @@ class Encoder:
         self._currents = array("H", [round(10 * milliamps) for milliamps in chip.milliamps])
         self.idle_current = round(10 * chip.idle_milliamps * -(-pixels // chip.group))
         self.needs_finish = chip.framing == "lpd6803"
+        self._whole_strip = self.form_at(0)
+        bind(self, "translate")
 
     def new_buffer(self) -> bytearray:
         buffer = bytearray(self.size)
@@ -71,19 +73,19 @@ class Encoder:
         """Encode `count` pixels of `levels` as this strip's pixels from `first`."""
         aim(self._form, 0, count, self._first + first * self._stride, self._stride, self.unit)
         tune(self._form, scale, rounding(scale), False)
-        kernels.pack(levels, buffer, self._form)
+        pack(levels, buffer, self._form)
 
     def tabulate(self, table: bytearray, levels: bytearray, scale: int) -> None:
         """Make a table for `translate`, from what became of each of the 256 greys."""
         aim(self._form, 0, 256, 0, self.unit, 256 * self.unit)
         tune(self._form, scale, rounding(scale), False)
-        kernels.pack(levels, table, self._form)
+        pack(levels, table, self._form)
 
     def translate(self, buffer: bytearray, source: bytearray, at: int, width: int, table: bytearray) -> None:
         """The fast path: the whole strip from 8-bit pixels of `width` bytes, with one look-up a channel."""
-        aim(self._form, at, self.pixels, self._first, self._stride, self.unit)
-        self._form[SOURCE_STRIDE] = width
-        kernels.translate(source, buffer, self._form, table)
+        form = self._whole_strip
+        form[FROM], form[SOURCE_STRIDE] = at, width
+        translate(source, buffer, form, table)
 
     def current(self, buffer: bytearray) -> int:
         """Tenths of a mA that the LEDs will draw, rounded up. Call it before `finish`."""
@@ -106,6 +108,7 @@ class LevelsEncoder(Encoder):
     def __init__(self, strip: Encoder, offset: int) -> None:
         super().__init__(Chip(bits=16, order="rgbw"[: strip.channels]), strip.pixels)
         self._first, self._stride = 8 * offset, 8
+        self._whole_strip = self.form_at(0)
 
 
 def rounding(scale: int) -> int:

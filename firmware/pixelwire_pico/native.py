@@ -15,6 +15,8 @@ except ImportError:
 
     _REAL = False
 
+NEVER = const(1 << 29)  # as a time to wait; sums with it are still small integers, which need no allocation
+
 
 @micropython.viper
 def _is_laid_out(address: int, start: int, size: int) -> bool:
@@ -68,3 +70,9 @@ def clear(at: int, end: int, data: ptr8) -> object:
     while at < end:
         data[at] = 0
         at += 1
+
+
+def bind(owner: object, *methods: str) -> None:
+    """Keep these methods in the object itself. Else each call first searches all of its attributes in vain."""
+    for name in methods:
+        setattr(owner, name, getattr(owner, name))

@@ -4,20 +4,25 @@ from . import colour
 from .chips import Chip
 from .colour import CHUNK, WHOLE, Grade
 from .encoder import Encoder
+from .native import bind
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
 
+NO_CALIBRATION = bytearray(b"\xff\xff\xff\xff")
+
+
 class Source:
     """Anything that can be drawn. By default, pixels that lie end to end in `data` from `start`."""
 
-    data = bytearray()
-    start = 0
-    width = 3  # bytes a pixel: 3 is RGB, 4 RGBW, 6 RGB at 16 bits; 0 means that only `fill` has the pixels
-    picture = False  # not yet gamma-corrected
-    calibration = b"\xff\xff\xff\xff"
+    def __init__(self, data: bytearray, start: int = 0) -> None:
+        self.data = data
+        self.start = start
+        self.width = 3  # bytes a pixel: 3 is RGB, 4 RGBW, 6 RGB at 16 bits; 0 means that only `fill` has the pixels
+        self.picture = False  # not yet gamma-corrected
+        self.calibration = NO_CALIBRATION
 
     def fill(self, levels: bytearray, output: "Output", first: int, count: int) -> None:
         """Put the RGB of `count` of the output's pixels, from its `first`, at the start of `levels`."""
@@ -32,18 +37,16 @@ class Table:
     """What each 8-bit level becomes on the wire, for the fast path. It remembers what it was last made for."""
 
     def __init__(self, size: int) -> None:
-        self._units = bytearray(size)
-        self._grade: Grade | None = None
-        self._picture = False
-        self._scale = 0
+        self.units = bytearray(size)
+        self.grade: Grade | None = None
+        self.picture = False
+        self.scale = 0
 
-    def made_for(self, encoder: Encoder, grade: Grade, picture: bool, scale: int, levels: bytearray) -> bytearray:
-        if grade is not self._grade or picture != self._picture or scale != self._scale:
-            colour.ramp(levels)
-            grade.apply(levels, 256, encoder.channels, picture)
-            encoder.tabulate(self._units, levels, scale)
-            self._grade, self._picture, self._scale = grade, picture, scale
-        return self._units
+    def make(self, encoder: Encoder, grade: Grade, picture: bool, scale: int, levels: bytearray) -> None:
+        colour.ramp(levels)
+        grade.apply(levels, 256, encoder.channels, picture)
+        encoder.tabulate(self.units, levels, scale)
+        self.grade, self.picture, self.scale = grade, picture, scale
 
 
 def colouring_of(spec: "dict[str, Any]") -> str:
@@ -59,6 +62,7 @@ class Output:
         backup = spec.get("backup_pin") is not None
         self.encoder = Encoder(chip, self.pixels, spec.get("order", ""), spec.get("invert", False), backup)
         self.buffers = [self.encoder.new_buffer()]
+        bind(self, "draw")
 
     def set_colour(self, spec: "dict[str, Any]", shared: "dict[str, tuple[Grade, Table]]", wide: bool = False) -> None:
         """Call before drawing, with the same `shared` for every output. `wide` is for drawing to levels."""
@@ -70,7 +74,8 @@ class Output:
 
     def warm_up(self, levels: bytearray) -> None:
         """Make the table now, so that a stream's first frame is as prompt as the rest."""
-        self._table.made_for(self.encoder, self._grade, False, WHOLE, levels)
+        if self._table.grade is None:
+            self._table.make(self.encoder, self._grade, False, WHOLE, levels)
 
     def draw(
         self, source: Source, encoder: Encoder, buffer: bytearray, scale: int, levels: bytearray, dimmed: "Table | None"
@@ -82,8 +87,9 @@ class Output:
             if encoder.channels < width:
                 colour.fold_white(at, source.data, self.pixels)
             table = self._table if scale == WHOLE or dimmed is None else dimmed
-            units = table.made_for(encoder, self._grade, source.picture, scale, levels)
-            encoder.translate(buffer, source.data, at, width, units)
+            if table.grade is not self._grade or table.picture != source.picture or table.scale != scale:
+                table.make(encoder, self._grade, source.picture, scale, levels)
+            encoder.translate(buffer, source.data, at, width, table.units)
             return
         first = 0
         while first < self.pixels:  # a range with a named step would allocate

@@ -7,7 +7,7 @@ from time import ticks_diff, ticks_us
 
 from . import colour, kernels
 from .button import Button
-from .native import const
+from .native import NEVER, bind, const
 from .output import Output, Source
 from .scene import Pattern, Scene
 from .settings import TIMEOUT
@@ -17,20 +17,19 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-_NEVER = const(1 << 29)
 _FOR_EVER = const(-1)
 _FPS = const(300)
 _ENTRY_SECONDS = const(30)
 
 
 class Player(Source):
-    width = 0
-
     def __init__(self, settings: "dict[str, Any]", feed: "Callable[[], None]") -> None:
+        super().__init__(bytearray())
+        self.width = 0
         options = settings["standalone"]
         self._feed = feed  # a user's pattern may be slow
         self._users_patterns = settings.get("patterns", ())
-        self.picture = self.allocates = False
+        self.allocates = False
         self._playlist: list[dict[str, Any]] = options["playlist"]
         self._timeout_ms = int(1000 * options.get("timeout", TIMEOUT))
         self._after_stream: str = options.get("after_stream", "resume")
@@ -52,6 +51,7 @@ class Player(Source):
         self._fade_left_us = 0
         self._black = self._fading = self._scene = Scene("off")
         self._own = [self._open(spec["standalone"]) if "standalone" in spec else None for spec in settings["outputs"]]
+        bind(self, "give_way", "tick")
         self._step(False)
 
     def close(self) -> None:
@@ -147,7 +147,7 @@ class Player(Source):
 
     def due_us(self) -> int:
         if self.streaming or (self._dark and not self.changed):
-            return _NEVER
+            return NEVER
         return 0 if self.changed else self._wait_us - ticks_diff(ticks_us(), self._stepped_at)
 
     def advance(self) -> bool:

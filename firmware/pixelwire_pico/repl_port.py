@@ -13,7 +13,8 @@ class ReplPort:
         self._console = console
         self._buffer = memoryview(b"")
         self._size = 0
-        self._unsent = self._next = b""
+        self.unsent: bytes | None = None
+        self._next: bytes | None = None
         self._sent = 0
         micropython.kbd_intr(-1)  # byte 03 is a colour now
 
@@ -30,9 +31,10 @@ class ReplPort:
         self.flush()
 
     def flush(self) -> None:
-        if self._sent == len(self._unsent):
-            self._unsent, self._next, self._sent = self._next, b"", 0
-        self._sent = self._console.write_from(self._unsent, self._sent)
+        if self.unsent is not None:
+            self._sent = self._console.write_from(self.unsent, self._sent)
+        if self.unsent is None or self._sent == len(self.unsent):
+            self.unsent, self._next, self._sent = self._next, None, 0
 
     def has_news(self) -> bool:
-        return self._console.readable() or (self._sent < len(self._unsent) and self._console.writable())
+        return self._console.readable() or (self.unsent is not None and self._console.writable())

@@ -8,9 +8,8 @@ from time import ticks_ms
 
 import machine
 
-from . import __version__, protocol, settings
+from . import __version__, awa, protocol, settings
 from .colour import WHOLE
-from .messages import AWA_HELLO, OURS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -19,15 +18,17 @@ if TYPE_CHECKING:
     from .controller import Controller
 
 
-def answer(controller: "Controller") -> None:
+def answer(controller: "Controller") -> int:
+    """Returns how long it can wait for its next turn."""
     link, message = controller.link, controller.link.request
     assert message is not None
-    kind, tag = message.kind, message.tag
-    if kind == protocol.WAIT and not controller.display.settled():
-        return
+    kind, tag = protocol.kind_of(message), protocol.tag_of(message)
+    is_awa = message.protocol.MAGICS is awa.MAGICS
+    if not is_awa and kind == protocol.WAIT and not controller.display.settled():
+        return controller.display.wire.wait_us()
     link.request = None
-    if message.family != OURS:
-        link.port.send(_for_hyperhdr(controller, kind))
+    if is_awa:
+        link.port.send(awa.reply(message, _counters(controller)))
     elif kind == protocol.SHOW:
         controller.display.held = False
     else:
@@ -38,6 +39,7 @@ def answer(controller: "Controller") -> None:
         except Exception as error:
             reply = {"error": f"{type(error).__name__}: {error}"}
         link.port.send(protocol.message(protocol.REPLY, json.dumps(reply).encode(), 0, tag))
+    return 0
 
 
 def _carry_out(controller: "Controller", kind: int, payload: bytes) -> "dict[str, Any]":
@@ -79,13 +81,13 @@ def _counters(controller: "Controller") -> "dict[str, Any]":
     link, display = controller.link, controller.display
     return {
         "received": link.received,
-        "shown": display.shown,
+        "shown": display.shown & protocol.COUNTER_MASK,
         "dropped": (link.dropped + display.dropped) & protocol.COUNTER_MASK,
-        "damaged": link.damaged,
-        "refreshes": display.refreshes,
-        "limited": display.limited,
+        "damaged": link.count_damaged(),
+        "refreshes": display.refreshes & protocol.COUNTER_MASK,
+        "limited": display.limited & protocol.COUNTER_MASK,
         "clock_ms": ticks_ms() & protocol.COUNTER_MASK,  # type: ignore[operator]
-        "slept_us": controller.slept_us,
+        "slept_us": controller.sleeper.slept_us,
     }
 
 
@@ -101,7 +103,7 @@ def _info(controller: "Controller") -> "dict[str, Any]":
         "uptime_s": controller.uptime_s,
         "free_heap": gc.mem_free(),
         "pixels": sum(output.pixels for output in display.outputs),
-        "wide_frames": controller.link.takes_wide_frames,
+        "wide_frames": controller.link.parser.memory > 3,
         "frame_us": display.wire.frame_us,
         "playing": player.playing(),
         "skipped": player.skipped,
@@ -120,10 +122,3 @@ def status_line(controller: "Controller") -> bytes:
     guard = controller.guard
     status = {"version": __version__, "fault": guard.fault, "last_error": guard.error and guard.error[:100]}
     return protocol.STATUS_PREFIX + json.dumps(status).encode() + b"\r\n"
-
-
-def _for_hyperhdr(controller: "Controller", kind: int) -> bytes:
-    if kind == AWA_HELLO:
-        return f"\r\nWelcome!\r\nAwa driver: pixelwire {__version__}\r\n".encode()
-    text = "pixelwire frames: {received} received, {shown} shown, {dropped} dropped, {damaged} damaged\r\n"
-    return text.format(**_counters(controller)).encode()

@@ -4,7 +4,7 @@ from array import array
 
 from . import kernels
 from .colour import CHUNK
-from .native import clear, const, micropython, ptr16
+from .native import NEVER, clear, const, micropython, ptr16
 from .output import Output, Source
 from .palettes import PALETTES
 
@@ -20,13 +20,13 @@ _field = array("H", range(2 * CHUNK))  # for each pixel: its place in the palett
 class Scene(Source):
     """Black."""
 
-    picture = True
-    failed = False
-    allocates = False  # its `fill` may, as a user's pattern's does
-    seconds = 0.0  # its own length, if it has one
-    wait_us = 1 << 29  # until it changes
-
     def __init__(self, name: str, speed: float = 1) -> None:
+        super().__init__(bytearray())
+        self.picture = True
+        self.failed = False
+        self.allocates = False  # its `fill` may, as a user's pattern's does
+        self.seconds = 0.0  # its own length, if it has one
+        self.wait_us = NEVER  # until it changes
         self.name = name
         self._speed = round(256 * speed)
         self._rest = 0
@@ -63,7 +63,7 @@ class Pattern(Scene):
         self._palette = array("H", [spans, self._reverse] + levels)
         self.allocates = own or self._render is None
         self._still = not self._speed or (getattr(module, "STILL_IN_ONE_COLOUR", False) and len(colours) == 1)
-        self.wait_us = Scene.wait_us if self._still else 0
+        self.wait_us = NEVER if self._still else 0
         self._ms = self._us = 0
 
     def advance(self, elapsed_us: int) -> bool:

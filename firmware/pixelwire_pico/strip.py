@@ -45,9 +45,9 @@ class Strip:
         if backup_pin is not None and not CHIPS[chip].backup:
             raise ValueError("this chip has no backup input")
         self._depth = bits // 8
-        self._source = Source()
+        self.buf = bytearray(n * self.bpp * self._depth)
+        self._source = Source(self.buf)
         self._source.width = self.bpp * self._depth
-        self.buf = self._source.data = bytearray(n * self._source.width)
         spec = {"pixels": n, "order": order, "invert": invert, "backup_pin": backup_pin}
         self._output = Output(CHIPS[chip], spec)
         self._output.set_colour({"gamma": gamma, "brightness": brightness}, {})
@@ -94,6 +94,7 @@ class Strip:
         try:
             output.draw(self._source, output.encoder, output.buffers[0], WHOLE, self._levels, None)
             output.encoder.finish(output.buffers[0])
+            self._wire.wait()
             self._wire.send(0)
         finally:
             self._wire.wait()  # even after Ctrl-C, so that DMA never outlives its buffer

@@ -6,7 +6,7 @@ from time import sleep_ms
 import machine
 
 from . import protocol
-from .native import const, micropython
+from .native import bind, const, micropython
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -50,12 +50,13 @@ class UsbPort:
         self.open = False
         self._count = -1
         self._sending = False
-        self._unsent: bytes | None = None
+        self.unsent: bytes | None = None
         self._line_coding = bytearray(struct.pack("<IBBB", 115200, 0, 0, 8))
+        bind(self, "take", "read_into")
         usb: Any = machine.USBDevice()  # the stubs lack some of it
-        self._usb = usb
-        if self._usb.active():  # started again without a reset
-            self._usb.active(False)
+        self._submit = usb.submit_xfer
+        if usb.active():  # started again without a reset
+            usb.active(False)
             sleep_ms(10)
         builtin = usb.builtin_driver = usb.BUILTIN_DEFAULT
         self._out: int = builtin.ep_max + 1
@@ -66,8 +67,8 @@ class UsbPort:
         device = bytearray(builtin.desc_dev)
         struct.pack_into("<H", device, 12, 0x0201)
         names = [None] * builtin.str_max + ["pixelwire frames"]
-        self._usb.config(device, configuration, names, self._on_open, self._on_reset, self._on_control, self._on_done)
-        self._usb.active(True)
+        usb.config(device, configuration, names, self._on_open, self._on_reset, self._on_control, self._on_done)
+        usb.active(True)
 
     @micropython.native
     def _on_open(self, _descriptor: memoryview) -> None:
@@ -77,7 +78,7 @@ class UsbPort:
     @micropython.native
     def _on_reset(self) -> None:
         self.open = self._sending = False
-        self._unsent = None
+        self.unsent = None
         self._count = -1
         self.lost = True
         self._bell[0] = 1
@@ -100,14 +101,11 @@ class UsbPort:
             self._sending = False
         self._bell[0] = 1
 
-    def _submit(self, endpoint: int, buffer: "bytes | memoryview") -> bool:
+    def read_into(self, buffer: memoryview) -> bool:
         try:
-            return self.open and not self.lost and self._usb.submit_xfer(endpoint, buffer)
+            return self.open and not self.lost and self._submit(self._out, buffer)
         except OSError:
             return False  # the host is resetting the bus, or has halted the endpoint
-
-    def read_into(self, buffer: memoryview) -> bool:
-        return self._submit(self._out, buffer)
 
     def take(self) -> int:
         """How many bytes the transfer brought, or -1 if it is still under way."""
@@ -118,14 +116,18 @@ class UsbPort:
 
     def send(self, data: bytes) -> None:
         """Never waits. If the PC is not reading, only the newest answer is kept for it."""
-        self._unsent = protocol.ended(data)
+        self.unsent = protocol.ended(data)
         self.flush()
 
     def flush(self) -> None:
-        if self._unsent is not None and not self._sending:
-            data, self._unsent, self._sending = self._unsent, None, True
-            if not self._submit(_IN | self._out, data):
-                self._sending = False
+        if self.unsent is not None and not self._sending:
+            data, self.unsent, self._sending = self.unsent, None, True
+            try:
+                if self.open and not self.lost and self._submit(_IN | self._out, data):
+                    return
+            except OSError:
+                pass
+            self._sending = False
 
     def has_news(self) -> bool:
-        return self._count >= 0 or self.lost or (self._unsent is not None and not self._sending)
+        return self._count >= 0

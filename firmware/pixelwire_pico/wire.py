@@ -3,8 +3,8 @@
 Once started, a frame needs nothing from the CPU, so neither USB, the collector nor a flash write can pause it.
 """
 
-import time
 from array import array
+from time import ticks_us
 
 import machine
 import rp2
@@ -13,15 +13,14 @@ from uctypes import addressof
 from .chips import Chip
 from .encoder import BACKUP_LEAD, Encoder
 from .listing import listing_of
-from .native import const, micropython, ptr32
+from .native import bind, const, micropython, ptr32
 from .waveform import Program, program_for
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-# The stubs make ticks opaque. Here they are numbers of 30 bits, so that a long idle cannot look like a wait.
-ticks_us: "Any" = time.ticks_us
+# Ticks are taken as numbers of 30 bits, so that a long idle cannot look like a wait.
 _TICKS = const(0x3FFFFFFF)
 _SLACK_US = const(3)  # the timer's resolution, and DMA's way to the first edge
 _FIFO_DEPTH = const(4)
@@ -29,6 +28,19 @@ _FIFO_DEPTH = const(4)
 # A DMA channel's registers, as word offsets (RP2040 datasheet, section 2.5.7; the RP2350's are the same).
 _TRANS_COUNT = const(2)
 _READ_ADDR_TRIG = const(15)
+
+# The words of a Wire's schedule. Viper reads an array many times as fast as bytecode reads attributes.
+_STARTED = const(0)  # the tick at which the last frame began
+_BUSY_US = const(1)  # from then until the next may
+_FRAME_US = const(2)
+_FIRST_MAIN = const(3)  # the first job that is not a backup line's
+_IN_STEP = const(4)  # bytes that the first backup line has left when its lead has gone out
+_JOBS_END = const(5)
+_JOBS = const(6)  # from here, one for each line, backups first: its DMA registers and its two buffers
+_JOB_SIZE = const(3)
+
+SPIN_US = const(800)  # this close to the wire's being free, wait for it: any step of the main loop might overrun
+_CALLS: "Any" = ticks_us, machine.disable_irq, machine.enable_irq  # one look-up, in place of five
 
 # Shared by every Wire, so that a program's own strips can come and go in any order.
 _taken: "list[int]" = []
@@ -106,12 +118,9 @@ class Wire:
         self._lines: list[_Line] = []
         self._programs: dict[tuple[Chip, int], Program] = {}
         self._buffers: list[list[bytearray]] = []  # DMA holds only their addresses
-        self._jobs = array("I")  # three words a line, backups first: its DMA registers and its two buffers
-        self._backups = 0
-        self._in_step = 0  # bytes that the first backup line has left when its lead has gone out
+        self._schedule = _empty_schedule()
         self.frame_us = 0  # from a frame's start to the end of the reset after its last bit
-        self._busy_us = 0
-        self._started = ticks_us()
+        bind(self, "wait_us", "send")
 
     def add(
         self,
@@ -129,19 +138,21 @@ class Wire:
             self._programs[chip, clock_hz] = program_for(chip, machine.freq(), clock_hz)
         program = self._programs[chip, clock_hz]
         self._buffers.append(buffers)
-        skip = 0
+        skip, schedule = 0, self._schedule
         if backup_pin is not None:
-            self._jobs = self._open(encoder, program, buffers, 0, backup_pin, None) + self._jobs
-            self._backups += 1
-            self._in_step = max(0, encoder.units - BACKUP_LEAD - 1 - _FIFO_DEPTH)
+            schedule[_JOBS:_JOBS] = self._open(encoder, program, buffers, 0, backup_pin, None)
+            schedule[_FIRST_MAIN] += _JOB_SIZE
+            schedule[_IN_STEP] = max(0, encoder.units - BACKUP_LEAD - 1 - _FIFO_DEPTH)
             skip = BACKUP_LEAD
-        self._jobs += self._open(encoder, program, buffers, skip, pin, clock_pin)
+        schedule.extend(self._open(encoder, program, buffers, skip, pin, clock_pin))
+        schedule[_JOBS_END] = len(schedule)
         if chip.framing == "lpd880x":
             self._lines[-1].machine.put(bytes(encoder.tail))  # the chain wakes up unarmed
         sending_us = program.microseconds(encoder.units * encoder.unit_bits)
-        self.frame_us = max(self.frame_us, sending_us + chip.reset_us + _SLACK_US)
-        self._busy_us = max(self._busy_us, chip.reset_us + _SLACK_US + program.microseconds(8 * (_FIFO_DEPTH + 1)))
-        self._started = ticks_us()
+        self.frame_us = schedule[_FRAME_US] = max(self.frame_us, sending_us + chip.reset_us + _SLACK_US)
+        settling_us = chip.reset_us + _SLACK_US + program.microseconds(8 * (_FIFO_DEPTH + 1))
+        schedule[_BUSY_US] = max(schedule[_BUSY_US], settling_us)
+        schedule[_STARTED] = ticks_us()  # type: ignore[call-overload]
 
     def _open(
         self,
@@ -160,46 +171,56 @@ class Wire:
 
     def wait_us(self) -> int:
         """How long until the next frame may start."""
-        left: int = self._busy_us - ((ticks_us() - self._started) & _TICKS)
-        if left > 0:
-            return left
-        self._busy_us = 0
-        return 0
+        return _left_us(self._schedule, ticks_us())
 
     @micropython.native  # so that a Ctrl-C waits too
     def wait(self) -> None:
-        while (ticks_us() - self._started) & _TICKS < self._busy_us:
+        while _left_us(self._schedule, ticks_us()):
             pass
-        self._busy_us = 0
 
-    def send(self, side: int) -> None:
-        """Wait for the wire, then start every line on buffer 0 or 1. Does not allocate."""
-        jobs = self._jobs
-        self._started = _start(jobs, len(jobs), side, self._started, self._busy_us, self._backups * 3, self._in_step)
-        self._busy_us = self.frame_us
+    def send(self, side: int) -> int:
+        """Start every line on buffer 0 or 1, and return 0; or, if the wire is not nearly free, return the wait."""
+        return _start(self._schedule, side)
 
     def close(self) -> None:
         """Let the frame under way end, then free everything and leave the lines low."""
         self.wait()
         while self._lines:
             self._lines.pop().close()
-        self._jobs = array("I")
-        self._backups = self.frame_us = 0
+        self._schedule = _empty_schedule()
+        self.frame_us = 0
         self._programs.clear()
         self._buffers.clear()
 
 
+def _empty_schedule() -> "array[int]":
+    return array("I", (0, 0, 0, _JOBS, 0, _JOBS))
+
+
 @micropython.viper
-def _start(jobs: ptr32, end: int, side: int, started: int, busy_us: int, first_main: int, in_step: int) -> int:
-    now, disable_irq, enable_irq = ticks_us, machine.disable_irq, machine.enable_irq
-    while ((int(now()) - started) & _TICKS) < busy_us:
-        pass
-    state = disable_irq()
-    for at in range(0, end, 3):
-        if at == first_main and at > 0:
-            while ptr32(jobs[0])[_TRANS_COUNT] > in_step:
+def _left_us(schedule: ptr32, now: int) -> int:
+    left = schedule[_BUSY_US] - ((now - schedule[_STARTED]) & _TICKS)
+    if left > 0:
+        return left
+    schedule[_BUSY_US] = 0
+    return 0
+
+
+@micropython.viper
+def _start(schedule: ptr32, side: int) -> int:
+    now, disable, enable = _CALLS
+    while True:
+        left = schedule[_BUSY_US] - ((int(now()) - schedule[_STARTED]) & _TICKS)
+        if left > SPIN_US:
+            return left
+        if left <= 0:
+            break
+    state = disable()
+    for at in range(_JOBS, schedule[_JOBS_END], _JOB_SIZE):
+        if at == schedule[_FIRST_MAIN] and at > _JOBS:
+            while ptr32(schedule[_JOBS])[_TRANS_COUNT] > schedule[_IN_STEP]:
                 pass
-        ptr32(jobs[at])[_READ_ADDR_TRIG] = jobs[at + 1 + side]
-    started = int(now())
-    enable_irq(state)
-    return started
+        ptr32(schedule[at])[_READ_ADDR_TRIG] = schedule[at + 1 + side]
+    schedule[_STARTED], schedule[_BUSY_US] = int(now()), schedule[_FRAME_US]
+    enable(state)
+    return 0

@@ -3,9 +3,10 @@
 import json
 from typing import Any
 
-from pixelwire_pico import memory, protocol, waveform
+from pixelwire_pico import memory, waveform
 from pixelwire_pico.chips import Chip
 from pixelwire_pico.encoder import Encoder
+from pixelwire_pico.message import MOST_REQUEST_BYTES
 from pixelwire_pico.settings import chip_of
 
 from .boards import Board
@@ -34,7 +35,7 @@ def check(settings: dict[str, Any], board: Board) -> None:
             f"the chips draw {idle:g} mA with every LED off, so max_milliamps = {settings['max_milliamps']:g} "
             "leaves nothing for light. Raise it, with a supply to match."
         )
-    if len(json.dumps(settings, separators=(",", ":"))) > protocol.MOST_REQUEST_BYTES - _REQUEST_WRAPPING:
+    if len(json.dumps(settings, separators=(",", ":"))) > MOST_REQUEST_BYTES - _REQUEST_WRAPPING:
         raise PixelwireError("the settings are over the Pico's limit of 4 kB. Shorten the playlist or its colors.")
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pixelwire_pico import protocol, show_format
+from pixelwire_pico.message import MOST_REQUEST_BYTES
 from pixelwire_pico.show_format import LITERAL, LONGEST_RUN, RECORD_PIXELS, REPEAT, SKIP
 
 from .errors import PixelwireError
@@ -148,8 +149,8 @@ def names(pico: Pico) -> list[str]:
 def store(pico: Pico, name: str, content: bytes, progress: Callable[[int], None] = lambda _bytes: None) -> None:
     connection = pico._connection
     connection.ask("upload", name=name, size=len(content))
-    for at in range(0, len(content), protocol.MOST_REQUEST_BYTES):
-        part = content[at : at + protocol.MOST_REQUEST_BYTES]
+    for at in range(0, len(content), MOST_REQUEST_BYTES):
+        part = content[at : at + MOST_REQUEST_BYTES]
         connection.post(protocol.DATA, part)
         connection.reply()
         progress(at + len(part))

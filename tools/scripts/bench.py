@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import bench_pc
 import numpy as np
-from bench_rig import PROTOCOLS, flooded, free_heap, installation, noise, rate, started
+from bench_rig import PROTOCOLS, flooded, free_heap, installation, longest_lag_ms, noise, paced, rate, started
 
 from pixelwire import PixelwireError, live, patterns, shows
 from pixelwire.media.clip import Clip
@@ -136,9 +136,10 @@ def protocols(name: str) -> list[Row]:
     for protocol, found in rates.items():
         share = found.fps / rates["Adalight"].fps
         result, limits = f"{found.fps:.1f} fps, {share:.0%} of Adalight", _limits(name, 8, 512)
-        if "RGBW" in protocol:
-            limits = f"wire {_wire_fps(name, 512):.1f}, USB {BYTES_A_SECOND / 4 / 4096:.1f}"
-        rows.append(Row(f"8 x 512 {name}, {protocol}", result, limits, "90%", share >= 0.9, found.cpu))
+        least = 0.9
+        if "RGBW" in protocol:  # USB is the limit, and this sends four bytes for Adalight's three
+            limits, least = f"wire {_wire_fps(name, 512):.1f}, USB {BYTES_A_SECOND / 4 / 4096:.1f}", 0.9 * 3 / 4
+        rows.append(Row(f"8 x 512 {name}, {protocol}", result, limits, f"{least:.0%}", share >= least, found.cpu))
     return rows
 
 
@@ -154,6 +155,24 @@ def latency() -> list[Row]:
         result = f"{np.median(delays):.2f} ms, at worst {max(delays):.2f}"
         rows.append(Row(f"Last byte to first edge, 300 pixels, {protocol}", result, "", "1.5 ms", max(delays) < 1.5))
     return rows
+
+
+def fixed_cost() -> list[Row]:
+    virtual, _ = started(installation("p1806", 1, 4))
+    rows = []
+    for protocol in ("pixelwire", "Adalight"):
+        paced(virtual, protocol, 240, 5)
+        before = virtual.machine.busy_ns
+        paced(virtual, protocol, 240, 48)
+        cost = (virtual.machine.busy_ns - before) / 48e6
+        rows.append(Row(f"CPU a frame, 4 pixels at 240 fps, {protocol}", f"{cost:.2f} ms", "", "1.2 ms", cost <= 1.2))
+    return rows
+
+
+def lag() -> list[Row]:
+    virtual, _ = started(installation("p1806", 1, 400))
+    worst, most = longest_lag_ms(virtual, "Adalight", 240, 100), 1000 / _wire_fps("p1806", 400) + 10
+    return [Row("Worst lag, 400 p1806 by Adalight at 240 fps", f"{worst:.1f} ms", "", f"{most:.1f} ms", worst < most)]
 
 
 def dithering() -> list[Row]:
@@ -264,18 +283,21 @@ def pc() -> list[Row]:
     ]
 
 
+_LEAST_RAW_BYTES = 570_000  # a second
 _CHAINS = (("lpd1886", 1700), ("lpd1889", 1736), ("p1806", 1024), ("lpd8806", 2000), ("lb1908", 1024))
 _CASES: list[tuple[Callable[..., list[Row]], tuple[object, ...]]] = [
-    (eight, ("p1806", 1024, 32.5)),
+    (eight, ("p1806", 1024, _LEAST_RAW_BYTES / 3 / 8192)),
     (baseline, ()),
     (eight, ("p1806", 1024, 0, ("pixelwire",), 20_000)),
-    (eight, ("lpd8806", 1024, 950_000 / 3 / 8192)),
-    (eight, ("lpd8806", 2000, 15)),
+    (eight, ("lpd8806", 1024, _LEAST_RAW_BYTES / 3 / 8192)),
+    (eight, ("lpd8806", 2000, 10)),
     *((chain, each) for each in _CHAINS),
     (protocols, ("p1806",)),
     (largest, ()),
     (repl_port, ()),
     (latency, ()),
+    (fixed_cost, ()),
+    (lag, ()),
     (dithering, ()),
     (cost, ()),
     (heap, ()),

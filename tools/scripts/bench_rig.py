@@ -100,3 +100,22 @@ def flooded(virtual: VirtualPico, name: str, frames: int = 8) -> Rate:
     measured = rate(virtual, frames, feed)
     virtual.run_until(lambda: not port.writes)
     return measured
+
+
+def paced(virtual: VirtualPico, name: str, fps: float, frames: int) -> list[float]:
+    """Send frames on time, whether or not the Pico keeps up. Each is numbered in its first byte, from 1."""
+    sent_at = []
+    for number in range(1, frames + 1):
+        sent_at.append(virtual.machine.now)
+        virtual.usb.write(virtual.frame_port, PROTOCOLS[name](bytes([number]) + noise(virtual.config.pixels, 0)[1:]))
+        virtual.run(1 / fps)
+    return sent_at
+
+
+def longest_lag_ms(virtual: VirtualPico, name: str, fps: float, frames: int) -> float:
+    """From the PC's writing a frame, to the first edge of that frame or of a newer one."""
+    strip, sent_at = virtual.strips[0], paced(virtual, name, fps, frames)
+    virtual.run_until(lambda: strip.levels[0, 0] == frames)
+    shown = [(frame.levels[0, 0], frame.start) for frame in strip.frames if frame.start > sent_at[0]]
+    lags = (next(start for seen, start in shown if seen >= number) - at for number, at in enumerate(sent_at, 1))
+    return max(lags) / 1e6
