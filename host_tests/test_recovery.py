@@ -55,6 +55,32 @@ print(len([channel.close() for channel in channels]))"""
     assert rig.shown() == noise(32)
 
 
+def with_pattern(name, **options):
+    return setup_of().settings | {"standalone": {"playlist": [{"pattern": name}]} | options}
+
+
+@pytest.mark.parametrize("moment", range(150 if LONG else 1))
+def test_ctrl_c_while_a_pattern_plays_reaches_the_repl(rig, moment):
+    rig.use(output())
+    rig.pico._connection.ask("apply", settings=with_pattern("plasma" if moment else "spins"), play=True)
+    rig.run(0.006 + 0.000037 * moment)
+    repl = rig.virtual.usb.ports[0]
+    repl.received.clear()
+    rig.virtual.usb.write(repl, b"\x03")
+    rig.run(0.03)
+    assert repl.received.endswith(b">>> ") or repl.received.endswith(b"\x04>")
+    assert is_at_rest(rig)
+    rig.restart()
+
+
+def test_a_pattern_that_fails_with_the_heap_locked_is_skipped_and_named(rig):
+    rig.use(output())
+    rig.pico._connection.ask("apply", settings=with_pattern("overruns"), play=True)
+    rig.run(0.05)
+    info = rig.pico.info()
+    assert (info["skipped"], info["last_error"]) == ({"overruns": "IndexError: array index out of range"}, None)
+
+
 def test_a_soft_reset_drops_the_bus_and_leaves_the_lines_low():
     rig = Rig(setup_of(standalone={"pattern": "rainbow", "fps": 30}))
     ports = rig.virtual.usb.ports
@@ -104,16 +130,17 @@ from pixelwire_pico.display import Display
 sound = Display.send
 def broken(self):
     if self.outputs: raise RuntimeError('broken')
+    return sound(self)
 Display.send = broken"""
     )
     info = rig.pico.info()
-    assert (info["fault"], info["pixels"]) == (5, 0) and info["last_error"].startswith("RuntimeError")
+    assert (info["fault"], info["pixels"]) == (5, 0) and info["last_error"] == "RuntimeError: broken"
     rig.restart("Display.send = sound")
 
 
 def test_a_hang_restarts_by_watchdog_and_three_end_in_the_safe_mode(rig):
     rig.use(output()).settle()
-    machine, hanging = rig.virtual.machine, setup_of().settings | {"standalone": {"playlist": [{"pattern": "hangs"}]}}
+    machine, hanging = rig.virtual.machine, with_pattern("hangs")
     resets = machine.resets + (3 if LONG else 1)
     if not LONG:
         machine.rp2040.watchdog.scratch_data[0] += 2  # as if it had hung twice already

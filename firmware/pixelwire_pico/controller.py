@@ -1,9 +1,9 @@
 """The main loop, and starting, changing and stopping what it runs."""
 
 import gc
-from time import ticks_diff, ticks_ms
+from time import sleep_ms, ticks_diff, ticks_ms
 
-from micropython import heap_lock, heap_unlock, kbd_intr
+from micropython import alloc_emergency_exception_buf, heap_lock, heap_unlock, kbd_intr
 
 from . import guard, memory, protocol, requests, settings
 from .console import Console
@@ -191,6 +191,7 @@ class Controller:
 
 
 def main() -> None:
+    alloc_emergency_exception_buf(160)  # or an error raised while the heap is locked would have no text
     watchdog = guard.Guard()
     sleeper = Sleeper()
     controller = None
@@ -209,6 +210,10 @@ def main() -> None:
     finally:
         watchdog.stop()
         kbd_intr(-1)  # a second Ctrl-C must not leave DMA running
+        try:
+            sleep_ms(1)  # nor one that has come already
+        except KeyboardInterrupt:
+            pass
         sleeper.stop()
         if controller:
             controller.display.close()

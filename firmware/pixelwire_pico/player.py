@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 _FOR_EVER = const(-1)
 _FPS = const(300)
 _ENTRY_SECONDS = const(30)
+_FAILURES = Exception, SystemExit  # made once: an `except` that made a tuple would turn Ctrl-C into a MemoryError
 
 
 class Player(Source):
@@ -72,7 +73,7 @@ class Player(Source):
 
                 return Show(name, spec, self._pixels)
             return Scene(name) if name == "off" else Pattern(name, spec, name in self._users_patterns)
-        except (Exception, SystemExit) as error:
+        except _FAILURES as error:
             return self._skip(Scene(name), error)
 
     def _skip(self, scene: Scene, error: BaseException) -> Scene:
@@ -81,6 +82,7 @@ class Player(Source):
         line = trace.getvalue().split(", line ")[-1].split(",")[0] if scene.allocates else ""
         self.skipped[scene.name] = f"{type(error).__name__}: {error}"[:100] + (f", on line {line}" if line else "")
         scene.failed = self.changed = True
+        scene.error = None
         return scene
 
     def _step(self, fade: bool) -> None:
@@ -174,10 +176,12 @@ class Player(Source):
         return changed
 
     def _move(self, scene: Scene, elapsed_us: int) -> bool:
+        if scene.error is not None:
+            self._skip(scene, scene.error)
         self.allocates |= scene.allocates
         try:
             moved = not scene.failed and scene.advance(elapsed_us)
-        except (Exception, SystemExit) as error:
+        except _FAILURES as error:
             self._skip(scene, error)
             return True
         self._wait_us = min(self._wait_us, scene.wait_us)
@@ -198,8 +202,9 @@ class Player(Source):
         if not scene.failed:
             try:
                 return scene.fill(levels, output, first, count)
-            except (Exception, SystemExit) as error:
-                self._skip(scene, error)
+            except _FAILURES as error:
+                scene.failed = self.changed = True
+                scene.error = error  # the heap may be locked, so `advance` puts it into words
         self._black.fill(levels, output, first, count)
 
 

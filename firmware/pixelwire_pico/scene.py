@@ -24,6 +24,7 @@ class Scene(Source):
         super().__init__(bytearray())
         self.picture = True
         self.failed = False
+        self.error: BaseException | None = None  # why, until the player has taken note
         self.allocates = False  # its `fill` may, as a user's pattern's does
         self.seconds = 0.0  # its own length, if it has one
         self.wait_us = NEVER  # until it changes
