@@ -2,6 +2,7 @@
 
 import itertools
 
+import numpy as np
 import pytest
 from bench_rig import PROTOCOLS
 from hypothesis import given
@@ -115,6 +116,27 @@ def test_a_header_like_the_last_means_the_same_and_one_that_differs_does_not():
         (3, b"jkl"),
         *[(3, b"mno")] * 3,
     ]
+
+
+@given(st.integers(30, 120), st.integers(1, 63), st.sampled_from([3, 6, 12]))
+def test_a_transfer_that_overruns_by_a_short_packet_harms_no_other_frame(pixels, early, memory):
+    """As TinyUSB 0.21 may: a short packet that was left over comes first, and then as many packets as were asked."""
+    parser, sent = Parser(pixels, memory), [noise(pixels, seed) for seed in range(4)]
+    stream, found, size, waiting = b"".join(map(ours, sent)), [], len(parser._data), None
+    while stream:
+        room = parser.room()
+        start = np.frombuffer(room, np.uint8).ctypes.data - np.frombuffer(parser._data, np.uint8).ctypes.data
+        arrived, stream = stream[: len(room) + early], stream[len(room) + early :]
+        assert start + len(arrived) <= size
+        parser._data[start : start + len(arrived)] = arrived
+        parser.received(len(arrived), False)
+        while (message := parser.parse(False)) or (waiting and (parser.blocked or not stream)):
+            if waiting:  # it is checked only now, when the next has landed beside it
+                assert waiting.protocol.verify(waiting)
+                found.append(bytes(waiting.data[waiting.start : waiting.start + waiting.size]))
+                waiting.busy = False
+            waiting = message
+    assert found == sent
 
 
 def test_a_cut_request_swallows_no_frame():

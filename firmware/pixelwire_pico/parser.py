@@ -17,10 +17,12 @@ _OPTIONAL = const(3)  # the frame may be over, or have one more pixel
 
 _PACKET = const(64)
 _MOST_TRANSFER = const(32768)
-_MOST_KEPT = const(192)  # unparsed bytes that move back to the inbox
-_INBOX = const(_MOST_KEPT + _PACKET)
+_MOST_KEPT = const(256)  # unparsed bytes that move back to the inbox
+# TinyUSB 0.21 may start a transfer with a short packet left from the last, and then write past the end by as much.
+_OVERRUN = const(_PACKET)
+_INBOX = const(_MOST_KEPT + _PACKET + _OVERRUN)
 _BEFORE = const(12)  # room for a header in front of a payload
-_AFTER = const(12 + _PACKET)  # room behind it for a trailer, and for the rest of a packet
+_AFTER = const(12 + _PACKET + _OVERRUN)  # room behind it for a trailer, and for the rest of a packet
 
 _PATIENCE_MS = const(10)  # for an optional pixel
 _LAST_PIXEL_PATIENCE_MS = const(250)  # for one that would fill the strips
@@ -239,7 +241,7 @@ class Parser:
         if found >= before or self._finder.protocol is None:
             return False
         if end != self._end:  # join the unparsed bytes back on
-            count = min(self._end - self._at, _PACKET)
+            count = min(self._end - self._at, _PACKET + _OVERRUN)
             move(end, self._at, count, self._data)
             self._end = end + count
         self.abandon()

@@ -31,6 +31,7 @@ class Sleeper:
         self.slept_us = 0
         self._alarm: Any = machine.Timer(-1)
         self._on_alarm = self._ring  # bound once, since binding allocates
+        # It also runs while USB reconnects, where an RP2350 may sleep with nothing to wake it (pico-sdk#3078).
         self._ticker = machine.Timer(-1, period=_TICK_US // 1000, callback=self._tick)
 
     @micropython.native
