@@ -38,6 +38,27 @@ def test_a_still_stays(rig):
     assert rig.shown() == b"abc"
 
 
+@pytest.mark.parametrize(
+    ("standalone", "frames", "picture"),
+    [
+        (None, [], bytes(3)),
+        (solid("red", timeout=9), [], RED),
+        (solid("red", timeout=0.01, after_stream="hold"), [ours(b"abc")], b"abc"),
+        (solid("red", timeout=9), [ours(b"abc"), ours(b"xyz", flags=protocol.HOLD)], b"abc"),
+    ],
+    ids=["off", "solid", "the last frame", "while the next is held"],
+)
+def test_a_still_picture_is_sent_again_every_second(rig, standalone, frames, picture):
+    rig.use(output(pixels=1), standalone=standalone)
+    for frame in frames:
+        rig.send(frame)
+    strip = rig.strips[0]
+    strip.levels[:] = 7  # a glitch
+    last = strip.frames[-1]
+    rig.virtual.run_until(lambda: strip.frames[-1] is not last, most=1, step=0.02)
+    assert rig.shown() == picture and strip.frames[-1].start - last.start < 1e9
+
+
 def test_a_playlist_crossfades_and_an_output_keeps_its_own(rig):
     playlist = {"playlist": [solid("red", seconds=0.2), solid("blue", seconds=0.2)], "crossfade": 0.1, "fps": 100}
     rig.use(output(pixels=1), output(pixels=1, pin=4, standalone=solid("lime")), standalone=playlist, gamma=1)

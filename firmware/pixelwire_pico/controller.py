@@ -118,6 +118,7 @@ class Controller:
             self.display.wrap_counters()
         self.guard.tick(elapsed)
         self.player.tick(elapsed)
+        self.display.tick(elapsed)
         if not self.player.streaming:
             self.display.held = False
         if not self.shares_repl and self.console.heard(protocol.STATUS_QUERY[0]):

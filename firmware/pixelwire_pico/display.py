@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
     from .smoothing import Smoothing
 
+_REPEAT_MS = const(500)  # a still picture is sent again this often
+_REPEAT_HELD_MS = const(900)  # later, so that it is not under way when the PC's word comes
 _LAST_CALL_US = const(2000)  # longer than a step of the main loop, beside a draw
 
 
@@ -34,6 +36,7 @@ class Display:
         self._streamed = False  # and it is a frame from the PC
         self.held = False  # and it must wait for the PC's word
         self._draw_us = 0
+        self._still_ms = 0  # since the wire last started
         self._frame_at = self._refreshed_at = ticks_us()
         self._allowance = NEVER  # tenths of a mA left for the LEDs
         self._idle_current = 0
@@ -159,6 +162,7 @@ class Display:
         if wait_us:
             return wait_us
         self._side ^= self._sides - 1
+        self._still_ms = 0
         self.refreshes += 1
         if self._streamed:
             self.shown += 1
@@ -168,6 +172,16 @@ class Display:
         if self.smoothing is not None:
             self.smoothing.turn = self.refreshes & 15
         return 0
+
+    def tick(self, elapsed_ms: int) -> None:
+        """Repeat a still picture, for a strip that took a glitch, or whose supply came on late."""
+        if self._still_ms < (_REPEAT_HELD_MS if self.held else _REPEAT_MS):
+            self._still_ms += elapsed_ms
+        elif self.outputs and (not self.ready or (self.held and self._sides == 2)):
+            if not self.wire.send(self._side ^ (self._sides - 1)):
+                self._still_ms = 0
+                self.refreshes += 1
+                self.limited += self.limiting
 
     def wrap_counters(self) -> None:
         self.shown &= COUNTER_MASK
