@@ -69,6 +69,31 @@ def test_a_frame_within_the_limit_is_untouched(rig):
     assert not rig.pico.info()["limiting"]
 
 
+@pytest.mark.parametrize("dither", [False, True])
+def test_an_outputs_own_limit_dims_only_that_output(rig, dither):
+    outputs = (
+        output(pixels=10, max_milliamps=184),
+        output(pixels=10, pin=4),
+        output(pixels=10, pin=6, max_milliamps=999),
+    )
+    rig.use(*outputs, dither=dither).send(ours(b"\xff" * 90))
+    assert set(rig.shown()[30:]) == {255} and 175 < milliamps("p1806", rig.strips[0], rig.strips[0].levels) <= 184
+    info = rig.pico.info()
+    assert [(each["output"], each["limit_scale"] < 1) for each in info["power"]] == [(1, True), (3, False)]
+    rig.use(*outputs, dither=dither, max_milliamps=500).send(ours(b"\xff" * 90))
+    draws = [milliamps("p1806", strip, strip.levels) for strip in rig.strips]
+    assert draws[0] <= 184 and 475 < sum(draws) <= 500
+
+
+@pytest.mark.parametrize(("own", "least"), [({}, 195), ({"milliamps": 13, "idle_milliamps": 0.5}, 255)])
+def test_white_on_a_ws2815_draws_as_one_colour_does(rig, own, least):
+    """A tenth of an owner's 300 pixels under 5 A, who measured 4 A for any full colour (wled/WLED#549)."""
+    rig.use(output("ws2815", 30, **own), max_milliamps=500).send(ours(b"\xff" * 90))
+    white = set(rig.shown())
+    rig.send(ours(b"\xff\0\0" * 30))
+    assert white == {max(rig.shown())} and least <= min(white) <= least + 5
+
+
 def test_dithering_gives_the_lpd8806_over_1024_levels(rig):
     """The lowest four steps of the 127: as many more across the range make about 2000."""
     fade = np.linspace(0, 4 * 65535 / 127, 96).round().astype(np.uint16).reshape(-1, 3)

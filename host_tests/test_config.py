@@ -113,6 +113,8 @@ def test_mistakes_name_their_cause(tmp_path, old, new, message):
         ([output(pin=pin) for pin in range(8)], {"board": "Pico W"}, "8 PIO state machines"),
         ([output(pixels=1000, pin=pin, standalone={"show": "a"}) for pin in range(8)], {}, "memory holds"),
         ([output("lb1908", 1000)], {"max_milliamps": 1000}, "1400 mA with every LED off"),
+        ([output("lb1908", 100, max_milliamps=100)], {}, "output 1 .* 140 mA with every LED off"),
+        ([output("sk6812-rgbw", milliamps=[1, 2, 3])], {}, "one each for red, green, blue and white"),
         ([output("mine")], {"chips": {"mine": MINE | {"t1h": [350, 900]}}}, "could not be told"),
         ([output("mine")], {"chips": {"mine": MINE | {"t0l": [100, 200]}}}, "no one length of bit"),
         ([output("mine")], {"chips": {"mine": MINE | {"t0h": [201, 207]}}}, "no whole number of 125.0 MHz cycles"),

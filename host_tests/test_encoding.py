@@ -9,6 +9,7 @@ import datasheets
 from pixelwire_pico.chips import CHIPS
 from pixelwire_pico.colour import CHUNK, WHOLE, new_levels
 from pixelwire_pico.output import NO_CALIBRATION, Output, Source
+from pixelwire_pico.power import Meter
 
 
 def drawn(chip, pixels, width=3, picture=False, calibration=NO_CALIBRATION, **spec):
@@ -105,14 +106,30 @@ def test_awa_calibration_shapes_the_white():
     assert list(output.buffers[0]) == [170, 198, 227, 43]
 
 
+def weight(output, **spec):
+    return Meter(output, spec | {"pixels": output.pixels}).weigh(output.buffers[0])
+
+
 @pytest.mark.parametrize("chip", datasheets.MILLIAMPS)
 @given(pixels=st.lists(st.tuples(*[st.integers(0, 255)] * 3), min_size=1, max_size=9))
 def test_current_is_the_datasheets_rounded_up(chip, pixels):
     output, top = drawn(chip, pixels), 2 ** datasheets.DEPTH.get(chip, 8) - 1
     exact = 10 * (np.array(datasheets.codes(chip, pixels)) / top * datasheets.MILLIAMPS[chip][0]).sum()
-    assert exact - 1e-6 <= output.encoder.current(output.buffers[0]) < exact + 3
+    assert exact - 1e-6 <= weight(output) < exact + 3
 
 
 def test_the_white_led_counts_towards_the_current():
     output = drawn("sk6812-rgbw", [[255, 255, 255]])
-    assert output.encoder.current(output.buffers[0]) == 200
+    assert weight(output) == 200
+
+
+@pytest.mark.parametrize("chip", ["ws2815", "lpd1886", "lpd8806", "apa102", "sk6812-rgbw"])
+@given(pixels=st.lists(st.tuples(*[st.integers(0, 255)] * 3), min_size=1, max_size=9))
+def test_leds_in_series_draw_by_the_brightest(chip, pixels):
+    brightest = np.max(datasheets.codes(chip, pixels), axis=1) / (2 ** datasheets.DEPTH.get(chip, 8) - 1)
+    assert -1e-6 <= weight(drawn(chip, pixels), series=True, milliamps=[13] * 4) - 130 * brightest.sum() < 1
+
+
+def test_an_outputs_own_currents_go_by_colour_and_not_by_the_wires_order():
+    assert weight(drawn("ws2812b", [[255, 0, 0]]), milliamps=[5, 7, 9]) == 50
+    assert weight(drawn("p1806", [[0, 0, 255]], order="brg"), milliamps=[5, 7, 9], order="brg") == 90

@@ -18,7 +18,7 @@ def test_every_promise_names_a_real_test():
 def test_links_lead_somewhere():
     for page in PAGES:
         for target, _, anchor in (
-            link.partition("#") for link in re.findall(r"\]\(([^)]+)\)", page.read_text("utf-8"))
+            link.partition("#") for link in re.findall(r"\]\((?!https:)([^)]+)\)", page.read_text("utf-8"))
         ):
             path = page.parent / target if target else page
             assert path.exists(), (page.name, target)

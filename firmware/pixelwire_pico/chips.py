@@ -32,6 +32,7 @@ class Chip:
     whole_groups = False  # a partly used last chip is padded with black
 
     milliamps: "tuple[float, ...]" = (20, 20, 20, 20)  # at full level, in the wire's order
+    series = False  # one current runs through a pixel's LEDs in turn, so it draws by its brightest channel
     idle_milliamps = 1.0  # a chip
     datasheet = False  # read from the datasheet itself, not second-hand
 
@@ -75,7 +76,7 @@ CHIPS = {
                               typical_bit=1310),
     "ws2813":            _WS2813,
     "ws2815":            Chip(t0h=(220, 320, 380), t1h=(580, 680, 840), t0l=(900, 5000), t1l=(600, 5000),
-                              bit=(1250, OPEN), typical_bit=1310, reset_us=280, order="grb"),
+                              bit=(1250, OPEN), typical_bit=1310, reset_us=280, order="grb", series=True),
     "sk6812":            _SK6812,
     "sk6812-rgbw":       Chip(_SK6812, order="grbw"),
     "ucs8903":           Chip(t0h=(0, 400, 550), t1h=(680, 850, OPEN), t0l=(850, OPEN), t1l=(400, OPEN),

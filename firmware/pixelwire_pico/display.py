@@ -6,7 +6,7 @@ from time import ticks_diff, ticks_us
 from . import colour, memory
 from .colour import WHOLE
 from .native import NEVER, bind, const
-from .output import Output, Source, Table
+from .output import Output, Source
 from .protocol import COUNTER_MASK
 from .settings import chip_of
 from .wire import SPIN_US, Wire
@@ -15,6 +15,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from .power import Limiter
     from .smoothing import Smoothing
 
 _REPEAT_MS = const(500)  # a still picture is sent again this often
@@ -28,7 +29,7 @@ class Display:
         self._unfinished: list[Output] = []  # those whose encoders have a last step
         self.wire = Wire()
         self._levels = colour.new_levels(colour.CHUNK)
-        self._dimmed: Table | None = None
+        self.limiter: Limiter | None = None
         self.smoothing: Smoothing | None = None
         self._sides = 1
         self._side = 0  # the buffer to draw in
@@ -38,11 +39,7 @@ class Display:
         self._draw_us = 0
         self._still_ms = 0  # since the wire last started
         self._frame_at = self._refreshed_at = ticks_us()
-        self._allowance = NEVER  # tenths of a mA left for the LEDs
-        self._idle_current = 0
-        self.current: int | None = None  # tenths of a mA; measured only under a limit
-        self.scale = WHOLE
-        self.limiting = False
+        self.limiting = False  # a power limit dimmed the last frame
         self.shown = self.dropped = self.refreshes = self.limited = 0
         bind(self, "room_for_stream_us", "draw", "_encode", "send")
 
@@ -74,17 +71,18 @@ class Display:
             output.set_colour(spec, shared, self.smoothing is not None)
             if self.smoothing is None:
                 output.warm_up(self._levels)
-        self._idle_current = sum(output.encoder.idle_current for output in self.outputs)
-        limit = settings.get("max_milliamps")
-        self._allowance = NEVER if limit is None else max(0, int(10 * limit) - self._idle_current)
-        self._dimmed = None if limit is None else Table(2048)
-        self.current = None
+            output.scale = WHOLE
+        self.limiter, self.limiting = None, False
+        if any("max_milliamps" in table for table in [settings] + settings["outputs"]):
+            from .power import Limiter
+
+            self.limiter = Limiter(settings, self.outputs)
 
     def close(self) -> None:
         self.wire.close()
         self.outputs.clear()
         self._unfinished.clear()
-        self.smoothing = None
+        self.smoothing = self.limiter = None
         self._sides, self._side = 1, 0
         self.ready = self._streamed = self.held = False
 
@@ -134,26 +132,21 @@ class Display:
         self._encode(Source)
 
     def _encode(self, source: "Any") -> None:
-        side, scale = self._side, WHOLE
+        side, limiter, dimmed = self._side, self.limiter, None
+        if limiter is not None:
+            limiter.lift()
+            self.limiting, dimmed = False, limiter.dimmed
         while True:
             if self.smoothing is not None:
-                self.smoothing.draw(side, scale)
+                self.smoothing.draw(side)
             else:
                 for output in self.outputs:
-                    output.draw(source, output.encoder, output.buffers[side], scale, self._levels, self._dimmed)
-            if self._allowance == NEVER:
+                    output.draw(source, output.encoder, output.buffers[side], output.scale, self._levels, dimmed)
+            if limiter is None or limiter.admits(side):
                 break
-            # The finished buffer is what gets weighed, so no rounding or dither can carry it past the limit.
-            current = 0
-            for output in self.outputs:
-                current += output.encoder.current(output.buffers[side])
-            self.current = current + self._idle_current
-            if current <= self._allowance:
-                break
-            scale = _reduced(scale, self._allowance, current)
+            self.limiting = True
         for output in self._unfinished:
             output.encoder.finish(output.buffers[side])
-        self.scale, self.limiting = scale, scale < WHOLE
         self.ready = True
 
     def send(self) -> int:
@@ -177,11 +170,12 @@ class Display:
         """Repeat a still picture, for a strip that took a glitch, or whose supply came on late."""
         if self._still_ms < (_REPEAT_HELD_MS if self.held else _REPEAT_MS):
             self._still_ms += elapsed_ms
-        elif self.outputs and (not self.ready or (self.held and self._sides == 2)):
-            if not self.wire.send(self._side ^ (self._sides - 1)):
-                self._still_ms = 0
-                self.refreshes += 1
-                self.limited += self.limiting
+            return
+        last_is_intact = not self.ready or (self.held and self._sides == 2)
+        if self.outputs and last_is_intact and not self.wire.send(self._side ^ (self._sides - 1)):
+            self._still_ms = 0
+            self.refreshes += 1
+            self.limited += self.limiting
 
     def wrap_counters(self) -> None:
         self.shown &= COUNTER_MASK
@@ -194,11 +188,3 @@ class Display:
         if self._streamed and not self.held:
             return False
         return not (self.held and self.wire.wait_us())
-
-
-def _reduced(scale: int, allowance: int, current: int) -> int:
-    """A scale that should bring `current` just under `allowance`. Always lower, so the search ends."""
-    while current >= 1 << 14:
-        current >>= 1
-        allowance >>= 1
-    return scale * allowance // current * 127 // 128

@@ -7,9 +7,9 @@ from array import array
 
 from .chips import Chip
 from .colour import WHOLE
-from .form import FLIP, FROM, SIZE, SOURCE_STRIDE, TOP, aim, tune
+from .form import FROM, SIZE, SOURCE_STRIDE, aim, tune
 from .kernels import pack, translate
-from .native import bind, clear, const, micropython, ptr8, ptr16
+from .native import bind, clear, const, micropython, ptr8
 
 BACKUP_LEAD = const(3)  # bytes that a backup line sends ahead of the frame
 
@@ -28,30 +28,30 @@ class Encoder:
         self.channels = len(order)
         self.unit = 2 if chip.bits > 8 else 1
         self.unit_bits = max(chip.bits, 8)
-        self._stride = self.channels
+        self.stride = self.channels
         self.lead = BACKUP_LEAD if backup else 0
         self.tail = flip = 0
         if chip.framing == "lpd880x":
             self.tail = (pixels + 15) // 16 + 1
             flip = 0xFF if invert else 0x80
         elif chip.framing == "apa102":
-            self.lead, self._stride, self.tail = 4, 4, 4 + (pixels + 15) // 16
+            self.lead, self.stride, self.tail = 4, 4, 4 + (pixels + 15) // 16
         elif chip.framing == "lpd6803":
             self.lead, self.tail = 4, (pixels + 7) // 8
-        self._first = (self.lead + self._stride - self.channels) * self.unit
+        self.first = (self.lead + self.stride - self.channels) * self.unit
         padded = pixels + (-pixels % chip.group if chip.whole_groups else 0)
-        self.size = (self.lead + padded * self._stride + self.tail) * self.unit
+        self.size = (self.lead + padded * self.stride + self.tail) * self.unit
         self.units = self.size // self.unit - (pixels if chip.framing == "lpd6803" else 0)
-        self._stride *= self.unit
+        self.stride *= self.unit
 
         # Times 0x1001, a 12-bit code has its low nibble in front of its high byte.
-        self._shift = 16 - chip.bits if self.unit == 2 and not (chip.lsb_first or chip.low_nibble_first) else 0
-        factor = 0x1001 if chip.low_nibble_first else 1 << self._shift
-        form = [(1 << chip.bits) - 1, factor, flip, self.unit - 1, self.channels]
+        self.shift = 16 - chip.bits if self.unit == 2 and not (chip.lsb_first or chip.low_nibble_first) else 0
+        factor = 0x1001 if chip.low_nibble_first else 1 << self.shift
+        self.top = (1 << chip.bits) - 1
+        self.flip = flip  # the unit for black
+        form = [self.top, factor, flip, self.unit - 1, self.channels]
         form += ["rgbw".index(colour) for colour in order]
         self._form = array("I", form + [0] * (SIZE - len(form)))
-        self._currents = array("H", [round(10 * milliamps) for milliamps in chip.milliamps])
-        self.idle_current = round(10 * chip.idle_milliamps * -(-pixels // chip.group))
         self.needs_finish = chip.framing == "lpd6803"
         self._whole_strip = self.form_at(0)
         bind(self, "translate")
@@ -66,12 +66,12 @@ class Encoder:
     def form_at(self, levels_at: int) -> "array[int]":
         """A form of its own for the whole strip, from that pixel of a levels buffer."""
         form = array("I", self._form)
-        aim(form, 8 * levels_at, self.pixels, self._first, self._stride, self.unit)
+        aim(form, 8 * levels_at, self.pixels, self.first, self.stride, self.unit)
         return form
 
     def pack(self, buffer: bytearray, first: int, levels: bytearray, count: int, scale: int) -> None:
         """Encode `count` pixels of `levels` as this strip's pixels from `first`."""
-        aim(self._form, 0, count, self._first + first * self._stride, self._stride, self.unit)
+        aim(self._form, 0, count, self.first + first * self.stride, self.stride, self.unit)
         tune(self._form, scale, rounding(scale), False)
         pack(levels, buffer, self._form)
 
@@ -87,15 +87,6 @@ class Encoder:
         form[FROM], form[SOURCE_STRIDE] = at, width
         translate(source, buffer, form, table)
 
-    def current(self, buffer: bytearray) -> int:
-        """Tenths of a mA that the LEDs will draw, rounded up. Call it before `finish`."""
-        top, flip, total = self._form[TOP], self._form[FLIP], 0
-        for place in range(self.channels):
-            at, full = self._first + place * self.unit, self._currents[place]
-            codes = _sum_codes(at, 0, buffer, self.pixels, self._stride, self._shift, top, flip)
-            total += codes // top * full + (codes % top * full + top - 1) // top
-        return total
-
     def finish(self, buffer: bytearray) -> None:
         if self.needs_finish:
             _squeeze(self.lead, self.lead, buffer, self.pixels)
@@ -107,28 +98,13 @@ class LevelsEncoder(Encoder):
 
     def __init__(self, strip: Encoder, offset: int) -> None:
         super().__init__(Chip(bits=16, order="rgbw"[: strip.channels]), strip.pixels)
-        self._first, self._stride = 8 * offset, 8
+        self.first, self.stride = 8 * offset, 8
         self._whole_strip = self.form_at(0)
 
 
 def rounding(scale: int) -> int:
     """The threshold for the nearest code; under a power limit, where rounding up costs another try, the lower."""
     return 0x8000 if scale == WHOLE else 0
-
-
-@micropython.viper
-def _sum_codes(at: int, codes: int, narrow: ptr8, count: int, stride: int, shift: int, top: int, flip: int) -> int:
-    end = at + count * stride
-    if top > 255:
-        wide = ptr16(narrow)
-        while at < end:
-            codes += wide[at >> 1] >> shift & top
-            at += stride
-    else:
-        while at < end:
-            codes += narrow[at] ^ flip
-            at += stride
-    return codes
 
 
 @micropython.viper

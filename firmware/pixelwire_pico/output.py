@@ -61,6 +61,7 @@ class Output:
         self.pixels: int = spec["pixels"]
         backup = spec.get("backup_pin") is not None
         self.encoder = Encoder(chip, self.pixels, spec.get("order", ""), spec.get("invert", False), backup)
+        self.scale = WHOLE  # less while a power limit dims it
         self.buffers = [self.encoder.new_buffer()]
         bind(self, "draw")
 

@@ -94,6 +94,10 @@ def _counters(controller: "Controller") -> "dict[str, Any]":
 def _info(controller: "Controller") -> "dict[str, Any]":
     display, player, guard = controller.display, controller.player, controller.guard
     gc.collect()
+    free_heap, power = gc.mem_free(), []
+    for meter in display.limiter.meters if display.limiter else ():
+        milliamps, scale = (meter.current + meter.idle) / 10, meter.output.scale / WHOLE
+        power.append({"output": meter.output.number + 1, "milliamps": milliamps, "limit_scale": scale})
     return {
         "version": __version__,
         "protocol": protocol.VERSION,
@@ -101,15 +105,16 @@ def _info(controller: "Controller") -> "dict[str, Any]":
         "serial": hexlify(machine.unique_id()).decode(),
         "system_hz": machine.freq(),
         "uptime_s": controller.uptime_s,
-        "free_heap": gc.mem_free(),
+        "free_heap": free_heap,
         "pixels": sum(output.pixels for output in display.outputs),
         "wide_frames": controller.link.parser.memory > 3,
         "frame_us": display.wire.frame_us,
         "playing": player.playing(),
         "skipped": player.skipped,
-        "limiting": display.scale < WHOLE,
-        "limit_scale": display.scale / WHOLE,
-        "milliamps": None if display.current is None else display.current / 10,
+        "limiting": display.limiting,
+        "limit_scale": min([WHOLE] + [output.scale for output in display.outputs]) / WHOLE,
+        "milliamps": sum(each["milliamps"] for each in power) if "max_milliamps" in controller.settings else None,
+        "power": power,
         "counters": _counters(controller),
         "reset_cause": guard.reset_cause,
         "last_error": guard.error,

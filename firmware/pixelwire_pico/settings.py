@@ -66,6 +66,7 @@ def check(settings: "Any") -> None:
             _within({"pin": spec["pin"]}, "pin", 0, 29, True)
             _within(spec, "gamma", 0.2, 5)
             _within(spec, "brightness", 0, 1)
+            _within(spec, "max_milliamps", 1, 10_000_000)
             red, green, blue = spec.get("white_balance", (1, 1, 1))
             for gain in (red, green, blue):
                 _within({"white_balance": gain}, "white_balance", 0, 1)

@@ -15,7 +15,7 @@ _LONGEST_BLEND_US = const(250_000)  # frames further apart than this are separat
 class Smoothing:
     def __init__(self, outputs: "list[Output]", dither: bool, blend: bool) -> None:
         self._stages = [(output, LevelsEncoder(output.encoder, output.offset)) for output in outputs]
-        self._jobs = [(output.buffers, output.encoder.form_at(output.offset)) for output in outputs]
+        self._jobs = [(output, output.encoder.form_at(output.offset)) for output in outputs]
         self._dither = dither
         self._pixels = sum(output.pixels for output in outputs)
         self._shown = colour.new_levels(self._pixels)
@@ -40,9 +40,10 @@ class Smoothing:
             kernels.mix(self._shown, self._target, self._pixels, share)
             self._left_us -= elapsed_us
 
-    def draw(self, side: int, scale: int) -> None:
+    def draw(self, side: int) -> None:
         shown, dither, pack = self._shown, self._dither, kernels.pack
-        threshold = _DITHER[self.turn] if dither else rounding(scale)
-        for buffers, form in self._jobs:
-            tune(form, scale, threshold, dither)
-            pack(shown, buffers[side], form)
+        threshold = _DITHER[self.turn]
+        for output, form in self._jobs:
+            scale = output.scale
+            tune(form, scale, threshold if dither else rounding(scale), dither)
+            pack(shown, output.buffers[side], form)

@@ -114,6 +114,8 @@ def from_table(table: dict[str, Any], folder: Path = Path()) -> Config:
         spec = shared | output.model_dump(exclude={"reverse", "skip", "standalone"}, exclude_none=True)
         if "w" in spec.get("order", "") and f"{output.chip}-rgbw" in CHIPS:
             spec["chip"] += "-rgbw"
+        if output.milliamps and len(output.milliamps) == 1:
+            spec["milliamps"] *= len(firmware_settings.chip_of(settings, spec).order)
         if output.standalone:
             spec["standalone"] = scene_spec(output.standalone, folder, own_patterns)
         settings["outputs"].append(spec)

@@ -7,6 +7,7 @@ from pixelwire_pico import memory, waveform
 from pixelwire_pico.chips import Chip
 from pixelwire_pico.encoder import Encoder
 from pixelwire_pico.message import MOST_REQUEST_BYTES
+from pixelwire_pico.power import Currents
 from pixelwire_pico.settings import chip_of
 
 from .boards import Board
@@ -29,18 +30,24 @@ def check(settings: dict[str, Any], board: Board) -> None:
             f"{board.state_machines} free. Remove one."
         )
     _check_memory(settings, board)
-    idle = idle_milliamps(settings)
-    if settings.get("max_milliamps", idle + 1) <= idle:
-        raise PixelwireError(
-            f"the chips draw {idle:g} mA with every LED off, so max_milliamps = {settings['max_milliamps']:g} "
-            "leaves nothing for light. Raise it, with a supply to match."
-        )
+    try:
+        _check_limit(settings, idle_milliamps(settings))
+    except ValueError as error:
+        raise PixelwireError(f"{error}.") from None
     if len(json.dumps(settings, separators=(",", ":"))) > MOST_REQUEST_BYTES - _REQUEST_WRAPPING:
         raise PixelwireError("the settings are over the Pico's limit of 4 kB. Shorten the playlist or its colors.")
 
 
 def idle_milliamps(settings: dict[str, Any]) -> float:
-    return sum(Encoder(chip_of(settings, spec), spec["pixels"]).idle_current for spec in settings["outputs"]) / 10
+    return sum(Currents(chip_of(settings, spec), spec).idle for spec in settings["outputs"]) / 10
+
+
+def _check_limit(table: dict[str, Any], idle: float) -> None:
+    if table.get("max_milliamps", idle + 1) <= idle:
+        raise ValueError(
+            f"the chips draw {idle:g} mA with every LED off, so max_milliamps = {table['max_milliamps']:g} "
+            "leaves nothing for light. Raise it, with a supply to match"
+        )
 
 
 def _check_output(chip: Chip, spec: dict[str, Any], board: Board) -> None:
@@ -50,6 +57,10 @@ def _check_output(chip: Chip, spec: dict[str, Any], board: Board) -> None:
         if key in spec and not applies:
             raise ValueError(f"this chip has no use for {key}. Remove it, or check the chip's name")
     Encoder(chip, spec["pixels"], spec.get("order", ""), spec.get("invert", False))
+    if len(spec.get("milliamps", chip.order)) != len(chip.order):
+        colours = "red, green, blue and white" if "w" in chip.order else "red, green and blue"
+        raise ValueError(f"milliamps has {len(spec['milliamps'])} numbers. Give one for all, or one each for {colours}")
+    _check_limit(spec, Currents(chip, spec).idle / 10)
     if spec["pixels"] << chip.bits >= 1 << 30:  # the power limit adds up its levels
         raise ValueError("one output takes at most 16,383 pixels of a 16-bit chip. Split the strip")
     if not chip.framing:

@@ -5,6 +5,7 @@ from typing import Any
 
 from pixelwire_pico import memory, waveform
 from pixelwire_pico.encoder import Encoder
+from pixelwire_pico.power import Currents
 
 from . import limits, usb_speed
 from .config import Config
@@ -51,14 +52,17 @@ def plan(config: Config) -> dict[str, Any]:
         encoder = Encoder(chip, spec["pixels"], backup="backup_pin" in spec)
         program = waveform.program_for(chip, config.board.system_hz, spec.get("clock_hz", 0))
         frame_us = program.microseconds(encoder.units * encoder.unit_bits) + chip.reset_us
+        currents = Currents(chip, spec)
         supply, parts = next((row for start, row in _PARTS.items() if spec["chip"].startswith(start)), _UNKNOWN)
         outputs.append(
             {
                 "chip": spec["chip"],
                 "pixels": spec["pixels"],
                 "wire_fps": 1e6 / frame_us,
-                "milliamps": spec["pixels"] * sum(chip.milliamps[: encoder.channels]) + encoder.idle_current / 10,
-                "current_is_from_datasheet": chip.datasheet,
+                "milliamps": (currents.brightest + currents.idle) / 10,
+                "max_milliamps": spec.get("max_milliamps"),
+                "current_is_own": "milliamps" in spec,
+                "current_is_from_datasheet": chip.datasheet and "milliamps" not in spec,
                 "supply": supply,
                 "parts": [_BUFFER, *parts],
             }
@@ -66,6 +70,7 @@ def plan(config: Config) -> dict[str, Any]:
     wire_fps = min(output["wire_fps"] for output in outputs)
     usb_fps = usb_speed.frames_a_second(config.pixels, config.settings.get("frame_port"))
     worst = sum(output["milliamps"] for output in outputs)
+    allowed = sum(min(output["milliamps"], output["max_milliamps"] or math.inf) for output in outputs)
     limit = config.settings.get("max_milliamps")
     return {
         "board": config.board.name,
@@ -79,5 +84,5 @@ def plan(config: Config) -> dict[str, Any]:
         "idle_milliamps": limits.idle_milliamps(config.settings),
         "worst_milliamps": worst,
         "max_milliamps": limit,
-        "supply_amps": math.ceil(_SUPPLY_MARGIN * min(worst, limit or worst) / 100) / 10,
+        "supply_amps": math.ceil(_SUPPLY_MARGIN * min(allowed, limit or allowed) / 100) / 10,
     }

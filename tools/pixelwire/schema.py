@@ -65,6 +65,9 @@ Pin = Annotated[int, BeforeValidator(_pin)]
 Share = Annotated[Real, Field(ge=0, le=1)]
 Seconds = Annotated[Real, Field(ge=0, le=86_400)]
 Count = Annotated[Whole, Field(ge=1, le=MOST_PIXELS)]
+Milliamps = Annotated[Real, Field(ge=0.1, le=1000)]
+IdleMilliamps = Annotated[Real, Field(ge=0, le=100)]
+Limit = Annotated[Real, Field(ge=1, le=10_000_000)]
 Nanoseconds = Annotated[Whole, Field(ge=0, le=1_000_000)]
 Window = Annotated[list[Nanoseconds], BeforeValidator(_listed), Field(min_length=1, max_length=2)]
 HighWindow = Annotated[list[Nanoseconds], Field(min_length=2, max_length=3)]
@@ -146,6 +149,10 @@ class Output(Colour):
     clock_hz: Annotated[Whole, Field(ge=100_000, le=25_000_000)] | None = None
     backup_pin: Pin | None = None
     invert: bool | None = None
+    max_milliamps: Limit | None = None
+    milliamps: Annotated[list[Milliamps], BeforeValidator(_listed), Field(min_length=1, max_length=4)] | None = None
+    idle_milliamps: IdleMilliamps | None = None
+    series: bool | None = None
     reverse: bool = False
     skip: Annotated[list[Annotated[Whole, Field(ge=0)]], BeforeValidator(_listed)] = []
     standalone: Scene | None = None
@@ -170,12 +177,12 @@ class OwnChip(Table):
     bits: Literal[8, 12, 16] = 8
     lsb_first: bool = False
     order: Name = "rgb"
-    milliamps: Annotated[Real, Field(ge=0.1, le=1000)] = 20
-    idle_milliamps: Annotated[Real, Field(ge=0, le=100)] = 1
+    milliamps: Milliamps = 20
+    idle_milliamps: IdleMilliamps = 1
 
 
 class Shared(Table):
-    max_milliamps: Annotated[Real, Field(ge=1, le=10_000_000)] | None = None
+    max_milliamps: Limit | None = None
     dither: bool | None = None
     blend: bool | None = None
 

@@ -23,6 +23,13 @@ _FAULTS = {
 }
 
 
+def _describe_power(found: dict[str, Any], limited: dict[str, Any]) -> str:
+    state = (
+        f"limiting, to {found['limit_scale']:.0%} of the picture" if found["limit_scale"] < 1 else "within the limit"
+    )
+    return f"{found['milliamps'] or 0:.0f} of {limited['max_milliamps']:.0f} mA, {state}"
+
+
 def _print_info(found: dict[str, Any]) -> None:
     settings, counters = found["settings"], found["counters"]
     tell(f"pixelwire {found['version']} on Pico {found['serial']}, MicroPython {found['micropython']}")
@@ -40,8 +47,10 @@ def _print_info(found: dict[str, Any]) -> None:
         tell(f"Skipped: {name} ({cause})")
     tell("Frames: {received} received, {shown} shown, {dropped} dropped, {damaged} damaged".format(**counters))
     if "max_milliamps" in settings:
-        state = f"limiting, to {found['limit_scale']:.0%} of the picture" if found["limiting"] else "within the limit"
-        tell(f"Power: {found['milliamps'] or 0:.0f} of {settings['max_milliamps']:.0f} mA, {state}")
+        tell(f"Power: {_describe_power(found, settings)}")
+    for each in found.get("power", ()):
+        if "max_milliamps" in (spec := settings["outputs"][each["output"] - 1]):
+            tell(f"Power on output {each['output']}: {_describe_power(each, spec)}")
     tell(f"Up {found['uptime_s']} s; last reset: {found['reset_cause']}; {found['free_heap']:,} bytes of heap free")
     if found["last_error"]:
         tell(f"Last error: {found['last_error']}")
@@ -81,6 +90,7 @@ def _chip_facts(name: str, chip: Chip) -> dict[str, Any]:
             key: [least, most if most < float("inf") else None] for key, (least, most) in windows(chip).items()
         },
         "milliamps": chip.milliamps[: len(chip.order)],
+        "series": chip.series,
         "source": "datasheet" if chip.datasheet else "second-hand",
     }
 
@@ -113,6 +123,12 @@ def patterns(as_json: Json = False) -> None:
     tell(f"\nPalettes: {', '.join(PALETTES)}")
 
 
+def _describe_current(output: dict[str, Any]) -> str:
+    basis = "" if output["current_is_from_datasheet"] or output["current_is_own"] else " (assumed)"
+    limit = f", limited to {output['max_milliamps']:,.0f}" if output["max_milliamps"] else ""
+    return f"{output['milliamps']:,.0f}{basis}{limit}"
+
+
 def plan(config: ConfigFile, as_json: Json = False) -> None:
     """Work out the frame rate, memory, current and parts for a configuration.
 
@@ -124,14 +140,13 @@ def plan(config: ConfigFile, as_json: Json = False) -> None:
     if as_json:
         return print_json(found)
     rows = [
-        (number, each["chip"], each["pixels"], f"{each['wire_fps']:.1f}", each["supply"],
-         f"{each['milliamps']:,.0f}" + ("" if each["current_is_from_datasheet"] else " (assumed)"))
+        (number, each["chip"], each["pixels"], f"{each['wire_fps']:.1f}", each["supply"], _describe_current(each))
         for number, each in enumerate(found["outputs"], 1)
-    ]  # fmt: skip
+    ]
     print_table(("Output", "Chip", "Pixels", "Wire fps", "LED supply", "Full white, mA"), rows)
     tell("\nFrame rate: at most {fps:.1f} fps. The wire allows {wire_fps:.1f}, and USB {usb_fps:.1f}.".format(**found))
     tell("Memory: {memory_bytes:,} bytes, leaving {memory_left_bytes:,}.".format(**found))
-    limit = f"limited to {found['max_milliamps']:,.0f} mA" if found["max_milliamps"] else "with no max_milliamps set"
+    limit = f"limited to {found['max_milliamps']:,.0f} mA" if found["max_milliamps"] else "with no shared limit"
     tell(f"Current: {found['idle_milliamps']:,.0f} mA dark and {found['worst_milliamps']:,.0f} mA at worst, {limit}.")
     tell(f"Supply: at least {found['supply_amps']:g} A, which leaves a fifth in hand.")
     for chip, parts in {each["chip"]: each["parts"] for each in found["outputs"]}.items():
