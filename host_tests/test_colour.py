@@ -5,7 +5,7 @@ import pytest
 
 from datasheets import MILLIAMPS
 from pixelwire import live
-from rig import noise, ours, output
+from rig import adalight, noise, ours, output, setup_of
 
 
 def milliamps(chip, strip, levels):
@@ -92,6 +92,25 @@ def test_white_on_a_ws2815_draws_as_one_colour_does(rig, own, least):
     white = set(rig.shown())
     rig.send(ours(b"\xff\0\0" * 30))
     assert white == {max(rig.shown())} and least <= min(white) <= least + 5
+
+
+@pytest.mark.parametrize("dither", [False, True])
+def test_skipped_pixels_are_dark_from_every_source(rig, dither):
+    chips = {"p1806": {}, "lpd8806": {"invert": True}, "lpd1886": {}, "apa102": {}, "sk6812-rgbw": {}, "lpd6803": {}}
+    outputs = [output(chip, 10, 2 * number, skip=[0, 9], **more) for number, (chip, more) in enumerate(chips.items())]
+    rig.use(*outputs, dither=dither, standalone={"pattern": "solid", "color": "white", "timeout": 9}).run(0.01)
+    for frame in (b"", adalight(b"\x80" * 180), ours(b"\xff" * 360, b"G")):
+        rig.send(frame)
+        assert [np.flatnonzero(strip.levels.any(axis=1)).tolist() for strip in rig.strips] == [[*range(1, 9)]] * 6
+
+
+def test_more_skipped_pixels_than_the_settings_can_list(rig):
+    assert setup_of(output(pixels=4000, skip=[*range(0, 4000, 2)])).skip_file == b"\1" + b"\x55" * 500
+    setup = setup_of(output(pixels=3, skip=[1]), output(pixels=70, pin=4, skip=[*range(1, 69)]))
+    rig.quieten()
+    rig.restart(f"with open('pixelwire-skip.bin', 'wb') as file: file.write({setup.skip_file})")
+    rig.apply(setup).send(adalight(b"\x09" * 219))
+    assert np.flatnonzero(list(rig.shown()[::3])).tolist() == [0, 2, 3, 72]
 
 
 def test_dithering_gives_the_lpd8806_over_1024_levels(rig):

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from .power import Limiter
+    from .skips import Skips
     from .smoothing import Smoothing
 
 _REPEAT_MS = const(500)  # a still picture is sent again this often
@@ -29,6 +30,7 @@ class Display:
         self._unfinished: list[Output] = []  # those whose encoders have a last step
         self.wire = Wire()
         self._levels = colour.new_levels(colour.CHUNK)
+        self._skips: Skips | None = None
         self.limiter: Limiter | None = None
         self.smoothing: Smoothing | None = None
         self._sides = 1
@@ -53,6 +55,10 @@ class Display:
             from .smoothing import Smoothing
 
             self.smoothing = Smoothing(self.outputs, settings.get("dither", False), settings.get("blend", False))
+        if settings.get("skip_file") or any(spec.get("skip") for spec in settings["outputs"]):
+            from .skips import Skips
+
+            self._skips = Skips(settings, self.outputs)
         gc.collect()
         # With a second set of buffers, the next frame is drawn while this one is sent.
         if gc.mem_free() > sum(output.encoder.size for output in self.outputs) + memory.reserve(settings):
@@ -82,7 +88,7 @@ class Display:
         self.wire.close()
         self.outputs.clear()
         self._unfinished.clear()
-        self.smoothing = self.limiter = None
+        self.smoothing = self.limiter = self._skips = None
         self._sides, self._side = 1, 0
         self.ready = self._streamed = self.held = False
 
@@ -142,6 +148,8 @@ class Display:
             else:
                 for output in self.outputs:
                     output.draw(source, output.encoder, output.buffers[side], output.scale, self._levels, dimmed)
+            if self._skips is not None:
+                self._skips.darken(side)
             if limiter is None or limiter.admits(side):
                 break
             self.limiting = True

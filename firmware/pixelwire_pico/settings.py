@@ -12,6 +12,8 @@ if TYPE_CHECKING:
 FORMAT = 1
 PATH = "pixelwire.json"
 LAYOUT_PATH = "pixelwire-layout.json"
+SKIP_PATH = "pixelwire-skip.bin"  # for more skipped pixels than the settings have room to list
+SKIP_FORMAT = 1
 MOST_OUTPUTS = 8
 MOST_PIXELS = 65535
 TIMEOUT = 2.5

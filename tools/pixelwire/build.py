@@ -17,6 +17,7 @@ from .errors import PixelwireError
 
 PACKAGE = "lib/pixelwire_pico"
 MAIN = "main.py"
+OPTIONAL_FILES = (settings.LAYOUT_PATH, settings.SKIP_PATH)
 _FOR_CPYTHON = ("_cpython.py", "_reference.py")
 
 
@@ -48,6 +49,8 @@ def build(config: Config) -> dict[str, bytes]:
         built[f"{PACKAGE}/patterns/{name}.mpy"] = _compile(path.name, files.read_text(path, 64 << 10), 0)
     if not config.layout.is_plain():
         built[settings.LAYOUT_PATH] = config.layout.to_json().encode()
+    if config.skip_file:
+        built[settings.SKIP_PATH] = config.skip_file
     built[settings.PATH] = json.dumps(config.settings).encode()
     built[MAIN] = _stamped(files.read_text(paths.MAIN_PY).encode())
     return built
@@ -67,7 +70,7 @@ def write_folder(built: dict[str, bytes], folder: Path) -> None:
     main = folder / MAIN
     if main.is_file() and not is_our_main(main.read_bytes()):
         raise PixelwireError(f"{main} is not pixelwire's, and would be overwritten. Choose another folder for --out.")
-    for old in [*(folder / PACKAGE).rglob("*.mpy"), folder / settings.LAYOUT_PATH]:
+    for old in [*(folder / PACKAGE).rglob("*.mpy"), *(folder / name for name in OPTIONAL_FILES)]:
         if old.is_file() and old.relative_to(folder).as_posix() not in built:
             old.unlink()
     for name, content in built.items():

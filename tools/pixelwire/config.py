@@ -12,12 +12,14 @@ from pydantic_core import ErrorDetails
 from pixelwire_pico import settings as firmware_settings
 from pixelwire_pico.chips import CHIPS, OPEN, Chip
 from pixelwire_pico.show_format import path_of
+from pixelwire_pico.skips import marks_of
 
 from . import files, layout, limits, patterns, schema
 from .boards import Board, all_boards
 from .errors import PixelwireError, nearest
 
 Settings = dict[str, Any]
+_MOST_LISTED_SKIPS = 64
 _Table = TypeVar("_Table", bound=schema.Table)
 
 
@@ -27,6 +29,7 @@ class Config:
     settings: Settings
     layout: layout.Layout
     own_patterns: dict[str, Path] = field(default_factory=dict)
+    skip_file: bytes = b""
 
     @property
     def pixels(self) -> int:
@@ -125,8 +128,20 @@ def from_table(table: dict[str, Any], folder: Path = Path()) -> Config:
         settings["layout"] = True
     if own_patterns:
         settings["patterns"] = sorted(own_patterns)
+    skip_file = _add_skips(settings, [sorted(set(output.skip)) for output in document.output])
     limits.check(settings, board)
-    return Config(board, settings, arrangement, own_patterns)
+    return Config(board, settings, arrangement, own_patterns, skip_file)
+
+
+def _add_skips(settings: Settings, skips: list[list[int]]) -> bytes:
+    """List the skipped pixels in the settings; or, if they are too many for that, return a file of them."""
+    pairs = list(zip(settings["outputs"], skips, strict=True))
+    listed = {"outputs": [spec | {"skip": skip} if skip else spec for spec, skip in pairs]}
+    if not any(skips) or (sum(map(len, skips)) <= _MOST_LISTED_SKIPS and limits.fits_a_request(settings | listed)):
+        settings |= listed
+        return b""
+    settings["skip_file"] = True
+    return bytes([firmware_settings.SKIP_FORMAT]) + b"".join(marks_of(skip, spec["pixels"]) for spec, skip in pairs)
 
 
 def _board(written: str) -> Board:

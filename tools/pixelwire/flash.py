@@ -139,7 +139,7 @@ def _check_stored_format(stored: bytes | None) -> None:
 
 def _digests(pico: _Transport) -> dict[str, bytes | None]:
     """Of every file that is ours to replace. Each is printed as it is ready, so that a slow Pico is not given up."""
-    names = f"files_in({build.PACKAGE!r}) + {[build.MAIN, settings.PATH, settings.LAYOUT_PATH]!r}"
+    names = f"files_in({build.PACKAGE!r}) + {[build.MAIN, settings.PATH, *build.OPTIONAL_FILES]!r}"
     printed = pico.exec(f"for name in {names}: print((name, digest(name)))")
     return dict(map(ast.literal_eval, printed.decode().splitlines()))
 

@@ -13,7 +13,7 @@ from pixelwire_pico.settings import chip_of
 from .boards import Board
 from .errors import PixelwireError
 
-_REQUEST_WRAPPING = 64  # bytes of a request around the settings
+_REQUEST_WRAPPING = 44  # bytes of a request around the settings
 
 
 def check(settings: dict[str, Any], board: Board) -> None:
@@ -34,8 +34,12 @@ def check(settings: dict[str, Any], board: Board) -> None:
         _check_limit(settings, idle_milliamps(settings))
     except ValueError as error:
         raise PixelwireError(f"{error}.") from None
-    if len(json.dumps(settings, separators=(",", ":"))) > MOST_REQUEST_BYTES - _REQUEST_WRAPPING:
+    if not fits_a_request(settings):
         raise PixelwireError("the settings are over the Pico's limit of 4 kB. Shorten the playlist or its colors.")
+
+
+def fits_a_request(settings: dict[str, Any]) -> bool:
+    return len(json.dumps(settings, separators=(",", ":"))) <= MOST_REQUEST_BYTES - _REQUEST_WRAPPING
 
 
 def idle_milliamps(settings: dict[str, Any]) -> float:

@@ -16,7 +16,7 @@ _SECONDS = 0.1
 def try_patterns(config: Config, micropython: Path | None = None) -> dict[str, str]:
     """The patterns that failed, and why. Each plays for a moment on the first output."""
     settings = config.quiet().settings
-    settings |= {"outputs": settings["outputs"][:1], "frame_port": "second", "layout": False}
+    settings |= {"outputs": settings["outputs"][:1], "frame_port": "second", "layout": False, "skip_file": False}
     config = replace(config, board=all_boards()["pico"], settings=settings)
     virtual = VirtualPico(config, flash_image(config, micropython=micropython))
     virtual.boot()
