@@ -99,6 +99,21 @@ def test_hyperhdr_is_answered_and_nothing_else_is_sent(rig):
     assert b"\n" in heard and b"shown" in heard and len(heard) > 32
 
 
+def test_the_adalight_greeting_comes_each_second_while_no_frames_do(rig):
+    heard = rig.use(output(), adalight_greeting=True).virtual.frame_port.received
+    rig.run(2.1)
+    assert heard == b"Ada\n" * 2
+    heard.clear()
+    for _ in range(3):
+        rig.send(adalight(noise(4)))
+        rig.run(0.5)
+    assert not heard
+    rig.run(0.6)
+    assert heard == b"Ada\n" and rig.pico.info()["pixels"] == 4
+    rig.use(output()).run(1.1)
+    assert not heard
+
+
 def test_the_newest_frame_wins_and_none_tears(rig):
     rig.use(output("lpd1889-slow", 150), output("p1806", 20, 4)).settle()
     before, seen = rig.counters(), [strip.frame_count for strip in rig.strips]

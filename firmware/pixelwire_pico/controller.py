@@ -42,7 +42,7 @@ class Controller:
         self.player = Player(settings.SAFE, watchdog.feed)
         self.redraw = False  # the frame on show needs drawing again, with new settings
         self.upload: Any = None
-        self.leaving = False
+        self.leaving = self._greets = False
         self.uptime_s = self._uptime_ms = 0
         self._chores_at = ticks_ms()
 
@@ -121,6 +121,8 @@ class Controller:
         self.display.tick(elapsed)
         if not self.player.streaming:
             self.display.held = False
+        if self._greets:
+            self.link.greet(elapsed)
         if not self.shares_repl and self.console.heard(protocol.STATUS_QUERY[0]):
             self.console.write_from(requests.status_line(self), 0)
 
@@ -149,6 +151,7 @@ class Controller:
             except MemoryError:  # there is enough, but not in one piece
                 self.link.resize(pixels, 3)
         self.settings = chosen
+        self._greets = chosen.get("adalight_greeting", False)
         gc.collect()
         self.display.open(chosen)
         self.replay()

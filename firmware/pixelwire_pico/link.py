@@ -2,6 +2,7 @@
 
 from time import ticks_diff, ticks_ms, ticks_us
 
+from .adalight import GREETING, GREETING_MS
 from .message import NO_PIXELS, Message
 from .native import NEVER, bind, clear, const
 from .parser import Parser
@@ -32,6 +33,7 @@ class Link:
         self.last_frame: Message | None = None
         self.request: Message | None = None  # nothing more is read until this is answered
         self.received = self.dropped = self._damaged = 0
+        self._quiet_ms = self._received_before = 0
         bind(self, "take_frame", "_check")
 
     def count_damaged(self) -> int:
@@ -85,6 +87,15 @@ class Link:
                 self.frame.busy = self.frame.whole = False
                 self.frame = message
         self.due_us = 0
+
+    def greet(self, elapsed_ms: int) -> None:
+        """While no frames come. It never takes the place of an answer that waits."""
+        self._quiet_ms = self._quiet_ms + elapsed_ms if self.received == self._received_before else 0
+        self._received_before = self.received
+        if self._quiet_ms >= GREETING_MS:
+            self._quiet_ms = 0
+            if self.port.is_idle():
+                self.port.send(GREETING)
 
     def _check(self, message: Message) -> bool:
         if not message.protocol.verify(message):

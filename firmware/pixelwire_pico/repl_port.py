@@ -36,5 +36,8 @@ class ReplPort:
         if self.unsent is None or self._sent == len(self.unsent):
             self.unsent, self._next, self._sent = self._next, None, 0
 
+    def is_idle(self) -> bool:
+        return self.unsent is None
+
     def has_news(self) -> bool:
         return self._console.readable() or (self.unsent is not None and self._console.writable())

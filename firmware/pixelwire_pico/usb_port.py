@@ -129,5 +129,8 @@ class UsbPort:
                 pass
             self._sending = False
 
+    def is_idle(self) -> bool:
+        return self.unsent is None and not self._sending
+
     def has_news(self) -> bool:
         return self._count >= 0

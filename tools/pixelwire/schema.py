@@ -191,6 +191,7 @@ class Document(Colour, Shared):
     format: Annotated[Whole, Field(ge=1)] = FORMAT
     board: Name = "pico"
     frame_port: Annotated[Literal["second", "repl"], _folded] | None = None
+    adalight_greeting: bool | None = None
     output: Annotated[list[Output], BeforeValidator(_listed), Field(min_length=1, max_length=MOST_OUTPUTS)]
     standalone: Standalone = Standalone()
     layout: Layout | None = None
