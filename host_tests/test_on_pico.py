@@ -78,6 +78,31 @@ print((len(strip), strip[-1]))"""
     assert rig.virtual.faults() == []
 
 
+def test_a_strip_finds_room_beside_another_driver_and_replaces_one_on_its_pin(rig):
+    rig.use(output(pixels=1), output("lpd8806", 1, 4)).settle()
+    code = """
+import rp2
+from machine import Pin
+from pixelwire_pico.strip import Strip
+def filler():
+    for _ in range(32): nop()
+rp2.PIO(0).add_program(filler := rp2.asm_pio()(filler))
+old = Strip(5, 1, "p1806")
+for pin in [Pin(2), 2] * 5:
+    first = Strip(pin, 1, "p1806")
+second = Strip(4, 1, "lpd8806", clock_pin=Pin(5))
+for strip in (first, second, old):
+    strip.fill((2, 4, 6))
+    strip.write()
+print([number for number in range(8) if rp2.StateMachine(number).active()])
+first.deinit()
+second.deinit()
+rp2.PIO(0).remove_program(filler)"""
+    assert rig.repl(code) == [4, 5]
+    assert rig.shown() == bytes([2, 4, 6, 1, 2, 3])
+    rig.restart()
+
+
 @pytest.mark.parametrize("system_hz", [133_000_000, 150_000_000, 200_000_000] if LONG else [200_000_000])
 def test_programs_follow_the_system_clock(rig, system_hz):
     """The emulator's time is fixed at 125 MHz, so a faster clock shows as pulses longer in proportion."""

@@ -44,6 +44,7 @@ _CALLS: "Any" = ticks_us, machine.disable_irq, machine.enable_irq  # one look-up
 
 # Shared by every Wire, so that a program's own strips can come and go in any order.
 _taken: "list[int]" = []
+_drivers: "dict[machine.Pin, Wire]" = {}
 _assembled: "dict[object, Any]" = {}
 _loaded: "list[tuple[int, object]]" = []  # (PIO block, steps), once for each line that runs them
 
@@ -57,40 +58,44 @@ def _assemble(program: Program) -> "Any":
     return _assembled[steps]
 
 
-def _claim() -> int:
+def _started_machine(program: Program, **options: "Any") -> "tuple[int, Any]":
+    """The first free state machine whose block has room for the program."""
+    problem = "no PIO state machine is free"
+    full_block = None
     for number in range(12):
-        if number not in _taken:
+        if number in _taken or number // 4 == full_block:
+            continue
+        try:
+            candidate = rp2.StateMachine(number)
+        except ValueError:
+            continue  # the radio has it, or this chip has only eight
+        if not candidate.active():
             try:
-                if not rp2.StateMachine(number).active():
-                    _taken.append(number)
-                    return number
-            except ValueError:
-                pass  # the radio has it, or this chip has only eight
-    raise OSError("no PIO state machine is free")
+                candidate.init(_assemble(program), freq=machine.freq() // program.divider, **options)
+                return number, candidate
+            except OSError:
+                problem, full_block = "PIO's instruction memory is full", number // 4
+    raise OSError(problem)
 
 
 class _Line:
     def __init__(self, encoder: Encoder, program: Program, pin: int, clock_pin: "int | None") -> None:
-        self._pins = [machine.Pin(each, machine.Pin.OUT, value=0) for each in (pin, clock_pin) if each is not None]
+        self.pins = [machine.Pin(each, machine.Pin.OUT, value=0) for each in (pin, clock_pin) if each is not None]
         self._steps = program.steps
         dma: Any = rp2.DMA()  # the stubs lack some of it
         self.dma = dma
-        self._number = _claim()
-        self.machine: Any = rp2.StateMachine(self._number)
-        edges: Any = {"set_base" if clock_pin is None else "sideset_base": self._pins[-1]}
         try:
-            self.machine.init(
-                _assemble(program),
-                freq=machine.freq() // program.divider,
-                out_base=self._pins[0],
+            self._number, self.machine = _started_machine(
+                program,
+                out_base=self.pins[0],
                 out_shiftdir=rp2.PIO.SHIFT_RIGHT if encoder.chip.lsb_first else rp2.PIO.SHIFT_LEFT,
                 pull_thresh=encoder.unit_bits,
-                **edges,
+                **{"set_base" if clock_pin is None else "sideset_base": self.pins[-1]},
             )
         except OSError:
-            _taken.remove(self._number)
             self.dma.close()
-            raise OSError("PIO's instruction memory is full")
+            raise
+        _taken.append(self._number)
         _loaded.append((self._number // 4, self._steps))
         self.machine.active(1)
         # A narrow write is repeated across the FIFO's word, so either shift direction finds the unit.
@@ -104,7 +109,7 @@ class _Line:
         self.dma.active(0)
         self.dma.close()
         self.machine.active(0)
-        for pin in self._pins:
+        for pin in self.pins:
             pin.init(machine.Pin.OUT, value=0)
         _taken.remove(self._number)
         block = self._number // 4
@@ -131,12 +136,17 @@ class Wire:
         clock_hz: int = 0,
         backup_pin: "int | None" = None,
     ) -> None:
+        """Any other Wire that drives one of these pins is closed."""
         chip = encoder.chip
         if bool(chip.framing) != (clock_pin is not None):
             raise ValueError("this chip needs a clock_pin" if chip.framing else "this chip has no clock_pin")
         if (chip, clock_hz) not in self._programs:
             self._programs[chip, clock_hz] = program_for(chip, machine.freq(), clock_hz)
         program = self._programs[chip, clock_hz]
+        for each in (pin, clock_pin, backup_pin):
+            earlier = None if each is None else _drivers.get(machine.Pin(each))
+            if earlier is not None and earlier is not self:
+                earlier.close()
         self._buffers.append(buffers)
         skip, schedule = 0, self._schedule
         if backup_pin is not None:
@@ -165,6 +175,8 @@ class Wire:
     ) -> "array[int]":
         line = _Line(encoder, program, pin, clock_pin)
         self._lines.append(line)
+        for each in line.pins:
+            _drivers[each] = self
         line.dma.count = encoder.units - skip
         sides = [addressof(buffer) + skip for buffer in (buffers[0], buffers[-1])]
         return array("I", [addressof(line.dma.registers)] + sides)
@@ -186,7 +198,10 @@ class Wire:
         """Let the frame under way end, then free everything and leave the lines low."""
         self.wait()
         while self._lines:
-            self._lines.pop().close()
+            line = self._lines.pop()
+            line.close()
+            for pin in line.pins:
+                _drivers.pop(pin, None)
         self._schedule = _empty_schedule()
         self.frame_us = 0
         self._programs.clear()
