@@ -168,7 +168,22 @@ def _usb(monkeypatch, *ports, pid=5):
 )
 def test_the_two_ports_are_told_apart(monkeypatch, ports):
     _usb(monkeypatch, *ports)
-    assert discovery.find() == discovery.Found("e661", ports[1][0], ports[0][0])
+    found = discovery.find()
+    assert (found.serial, found.repl, found.frames) == ("e661", ports[1][0], ports[0][0])
+
+
+@pytest.mark.parametrize(
+    "locations",
+    [("1-2:1.0", "1-2:1.2", "1-4:1.0", "1-4:1.2"), ("1-2", "1-2", "1-4", "1-4"), (None, "1-2:x.2", None, "1-4:x.2")],
+    ids=["Linux", "macOS", "Windows"],
+)
+def test_two_boards_with_one_serial_number_are_told_apart_by_location(monkeypatch, cli, locations):
+    _usb(monkeypatch, *zip(("a0", "a1", "b0", "b1"), locations, strict=True))
+    assert [(pico.repl, pico.frames) for pico in discovery.attached()] == [("a0", "a1"), ("b0", "b1")]
+    with pytest.raises(PixelwireError, match="several Picos: e661@1-2, e661@1-4"):
+        discovery.find("e661")
+    assert discovery.find("E6@1-4").frames == "b1" and discovery.name_at("a1") == "e661@1-2"
+    assert "e661@1-4" in cli("info --list")
 
 
 def test_no_board_and_no_micropython_have_their_own_messages(monkeypatch, cli, file):

@@ -105,9 +105,8 @@ def from_table(table: dict[str, Any], folder: Path = Path()) -> Config:
     board = _board(document.board)
     own_patterns: dict[str, Path] = {}
     settings: Settings = {"format": firmware_settings.FORMAT, "board": board.name}
-    settings |= document.model_dump(
-        include={*schema.Shared.model_fields, "frame_port", "adalight_greeting"}, exclude_none=True
-    )
+    copied = {*schema.Shared.model_fields, "frame_port", "adalight_greeting"}
+    settings |= document.model_dump(include=copied, exclude_none=True)
     if document.chips:
         settings["chips"] = {name: _own_chip(name, row) for name, row in document.chips.items()}
     shared = document.model_dump(include=set(schema.Colour.model_fields), exclude_none=True)

@@ -1,6 +1,7 @@
 """Finds Picos: on USB, in BOOTSEL mode, and virtual ones."""
 
 import json
+import os
 import re
 import string
 import sys
@@ -30,6 +31,7 @@ class Found:
     repl: str
     frames: str  # the same as `repl`, if the Pico has only that port
     virtual: bool = False
+    location: str = ""  # where on the USB tree it is plugged in
 
 
 def _serial_ports() -> list[ListPortInfo]:
@@ -40,12 +42,20 @@ def _serial_ports() -> list[ListPortInfo]:
 
 
 def _on_usb() -> list[Found]:
-    by_serial: dict[str, list[str]] = {}
+    """Some boards share a serial number (raspberrypi/pico-sdk#1132), so their location tells them apart."""
     ports = [port for port in _serial_ports() if (port.vid, port.pid) == (_RASPBERRY_PI, _MICROPYTHON)]
     # The location ends in the interface's number, except on macOS, where the name does.
-    for port in sorted(ports, key=lambda port: (port.location or "", len(port.device), port.device)):
-        by_serial.setdefault((port.serial_number or port.device).lower(), []).append(port.device)
-    return [Found(serial, devices[0], devices[-1]) for serial, devices in by_serial.items()]
+    ports.sort(key=lambda port: (port.location or "", len(port.device), port.device))
+    boards: dict[tuple[str, str], list[str]] = {}
+    for port in sorted(ports, key=lambda port: not port.location):
+        serial, location = (port.serial_number or port.device).lower(), (port.location or "").partition(":")[0]
+        if location:
+            boards.setdefault((serial, location), []).append(port.device)
+        elif lone := [names for key, names in boards.items() if key[0] == serial and len(names) == 1 and key[1]]:
+            lone[0].insert(0, port.device)  # Windows may give no location for the first interface
+        else:
+            boards.setdefault((serial, ""), []).append(port.device)
+    return [Found(serial, names[0], names[-1], location=location) for (serial, location), names in boards.items()]
 
 
 def _virtual() -> list[Found]:
@@ -62,6 +72,19 @@ def _virtual() -> list[Found]:
 
 def attached() -> list[Found]:
     return _on_usb() + _virtual()
+
+
+def name_of(pico: Found, among: list[Found]) -> str:
+    """What `find` takes: the serial number, and the location too if another Pico has the same."""
+    has_twin = any(other.serial == pico.serial and other.location != pico.location for other in among)
+    return f"{pico.serial}@{pico.location}" if has_twin else pico.serial
+
+
+def name_at(port: str) -> str | None:
+    """The name of the Pico that has this port."""
+    everything, device = attached(), os.path.realpath(port)
+    owners = (pico for pico in everything if device in map(os.path.realpath, (pico.repl, pico.frames)))
+    return next((name_of(pico, everything) for pico in owners), None)
 
 
 def _drives() -> list[Path]:
@@ -90,12 +113,13 @@ def find(serial: str | None = None) -> Found:
     """The Pico with this serial number, or the only one. A real one comes before a virtual one."""
     everything = attached()
     if serial:
-        chosen = [pico for pico in everything if pico.serial.startswith(serial.strip().lower())]
+        start, _, location = serial.strip().lower().partition("@")
+        chosen = [pico for pico in everything if pico.serial.startswith(start) and location in ("", pico.location)]
     else:
         chosen = [pico for pico in everything if not pico.virtual] or everything
     if len(chosen) == 1:
         return chosen[0]
-    listing = ", ".join(pico.serial for pico in everything)
+    listing = ", ".join(name_of(pico, everything) for pico in everything)
     if chosen:
         raise PixelwireError(f"There are several Picos: {listing}. Choose with --serial.")
     if everything:

@@ -30,6 +30,7 @@ class Pico:
     def __init__(self, port: str | None = None, *, serial: str | None = None) -> None:
         name = port or discovery.find(serial).frames
         self._begin(open_port(name), name)
+        self._found_as = discovery.name_at(name) or self.serial
 
     @classmethod
     def _over(cls, port: Port, name: str) -> Self:

@@ -98,7 +98,7 @@ class Wall:
 
 def _find_again(lost: Pico) -> Pico | None:
     """By its serial number, since its port may have a new name; else at its old port."""
-    for port, serial in ((None, lost.serial), (lost._connection.name, None)):
+    for port, serial in ((None, lost._found_as), (lost._connection.name, None)):
         # A port that has just appeared may be ModemManager's for a moment, or not yet have its permissions.
         with suppress(PicoGoneError, PortBusyError, PortDeniedError):
             pico = Pico(port, serial=serial)

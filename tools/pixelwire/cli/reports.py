@@ -56,9 +56,9 @@ def _print_info(found: dict[str, Any]) -> None:
         tell(f"Last error: {found['last_error']}")
 
 
-def _describe_ports(pico: discovery.Found) -> str:
+def _describe_ports(pico: discovery.Found, among: list[discovery.Found]) -> str:
     frames = pico.frames if pico.frames != pico.repl else "the same, or none if pixelwire is not running"
-    return f"{pico.serial}{' (virtual)' * pico.virtual}\n  REPL:   {pico.repl}\n  frames: {frames}"
+    return f"{discovery.name_of(pico, among)}{' (virtual)' * pico.virtual}\n  REPL:   {pico.repl}\n  frames: {frames}"
 
 
 def info(
@@ -75,7 +75,7 @@ def info(
         picos = discovery.attached()
         if as_json:
             return print_json([vars(pico) for pico in picos])
-        return tell("\n".join(map(_describe_ports, picos)) or "No Pico is attached.")
+        return tell("\n".join(_describe_ports(pico, picos) for pico in picos) or "No Pico is attached.")
     with Pico(port, serial=serial) as pico:
         (print_json if as_json else _print_info)(pico.info())
 
