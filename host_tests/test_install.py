@@ -94,7 +94,7 @@ def test_flash_offers_a_pico_in_bootsel_mode_the_image(cli, file, tmp_path, monk
     image, confirmed = tmp_path / "pixelwire.uf2", []
     monkeypatch.setattr(discovery, "_drives", lambda: [tmp_path])
     monkeypatch.setattr(discovery, "_on_usb", lambda: [discovery.Found("e661", "a", "b")] * image.exists())
-    monkeypatch.setattr(install.flasher, "confirm", lambda _config, number, _port: confirmed.append(number))
+    monkeypatch.setattr(install.flasher, "confirm", lambda _config, number, *_: confirmed.append(number))
     with pytest.raises(PixelwireError, match="--yes"):
         cli("flash", file)
     assert not image.exists()
@@ -127,7 +127,7 @@ def test_flash_over_a_running_pico_loses_nothing_at_any_cut(cli, file):
     for image in unfinished if LONG else unfinished[2:3]:
         cut = Rig(new, image, connect=False)
         with serving(cut.virtual) as server:
-            flash.install(new, server.repl, print, lambda _done, _total: None)
+            flash.install(new, lambda: server.repl, print, lambda _done, _total: None)
         assert files_on(cut.flash) == finished
 
 

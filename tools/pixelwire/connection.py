@@ -11,6 +11,7 @@ from typing import Any, Protocol
 from pixelwire_pico import protocol
 
 from .errors import PicoGoneError, PixelwireError
+from .serial_port import PORT_ERRORS, PortVanishedError
 
 _LOOK_SECONDS = 0.1
 _REPLY_SECONDS = 60.0
@@ -29,6 +30,10 @@ class Port(Protocol):
     def write(self, data: bytes, /) -> int | None: ...
     def reset_output_buffer(self) -> None: ...
     def close(self) -> None: ...
+
+
+class NoAnswerError(PicoGoneError):
+    """The port opens, but no pixelwire answers on it."""
 
 
 class RefusedError(PixelwireError):
@@ -56,8 +61,8 @@ class Connection:
             raise PixelwireError(f"The Pico at {self.name} has been closed. Open it again.")
         try:
             yield
-        except OSError as error:
-            raise PicoGoneError(
+        except PORT_ERRORS as error:
+            raise PortVanishedError(
                 f"Lost the Pico at {self.name} ({error}). Check its cable, or plug it in again."
             ) from None
 
@@ -65,7 +70,7 @@ class Connection:
         """Without `discard`, closing waits until the Pico has taken all that was written."""
         self._closed = True
         if discard:
-            with suppress(Exception):  # a port that has vanished raises termios's own error
+            with suppress(*PORT_ERRORS):
                 self._port.reset_output_buffer()
         self._port.close()
 
@@ -77,16 +82,16 @@ class Connection:
         self._tag = (self._tag + 1) % 256
         return self._tag
 
-    def greet(self) -> dict[str, Any]:
+    def greet(self, tries: int = len(_GREETING_SECONDS)) -> dict[str, Any]:
         """Ask for information until it comes: the first try may only serve to end another program's cut frame."""
         # A Pico that is starting has only its REPL's port, where byte 03 would stop it.
         while b"\x03" in (message := request_message("info", self._next_tag())):
             pass
-        for seconds in _GREETING_SECONDS:
+        for seconds in _GREETING_SECONDS[:tries]:
             self.write(message)
             if (info := self._listen(seconds)) is not None:
                 return info
-        raise PicoGoneError(
+        raise NoAnswerError(
             f"pixelwire does not answer at {self.name}. If it is not installed, run `pixelwire flash CONFIG`. If "
             "Ctrl-C or mpremote stopped it, restart the Pico. If you named this port, name the Pico's second."
         )

@@ -4,27 +4,24 @@ import ast
 import base64
 import hashlib
 import json
-import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import closing, suppress
 from pathlib import PurePosixPath
 from typing import Any
 
-import serial
-from mpremote.transport import TransportError, TransportExecError
-from mpremote.transport_serial import SerialTransport
+from mpremote.transport import TransportExecError
 
-from pixelwire_pico import protocol, settings
+from pixelwire_pico import settings
 
-from . import build, discovery
+from . import build, discovery, reaching
 from .boards import Board
 from .config import Config
-from .connection import Connection, request_message
-from .errors import PicoGoneError, PixelwireError
-from .serial_port import PATIENCE, PortBusyError, PortDeniedError, open_port
+from .connection import Connection
+from .errors import PixelwireError
+from .raw_repl import RawRepl, raw_repl
+from .serial_port import PATIENCE, PortBusyError, open_port
 
 _PART = "pixelwire-flash.part"
-_RAW_PROMPT = b"raw REPL; CTRL-B to exit\r\n"
 _RESTART_SECONDS = 90
 
 # Runs on the Pico. Names and data reach it only as Python literals.
@@ -74,54 +71,6 @@ def make(folder):
 """
 
 
-class _Transport(SerialTransport):  # type: ignore[misc]
-    """mpremote's transport, on a port that we opened, so that a failure to open keeps its cause."""
-
-    def __init__(self, port: serial.Serial) -> None:
-        super().__init__("loop://")
-        self.serial = port
-
-
-@contextmanager
-def _raw_repl(name: str) -> Iterator[_Transport]:
-    port = open_port(name)
-    try:
-        transport = _Transport(port)
-        _interrupt(transport, name)
-        yield transport
-    except TransportExecError as error:
-        cause = error.error_output.strip().splitlines()[-1]
-        if cause.endswith(("28", "ENOSPC")):
-            raise PixelwireError(
-                "The Pico's flash is full. Remove some files with mpremote, and flash again."
-            ) from None
-        raise PixelwireError(f"The Pico reported {cause}. Plug it in again, and repeat this command.") from None
-    except (OSError, TransportError):
-        raise PicoGoneError("Lost the Pico part of the way through. Repeat this command to finish the job.") from None
-    except KeyboardInterrupt:
-        raise PixelwireError("Interrupted. Repeat this command to finish the job.") from None
-    finally:
-        port.close()
-
-
-def _interrupt(transport: _Transport, name: str) -> None:
-    """Reach the raw REPL with no soft reset, which would take the Pico off the bus."""
-    for attempt, seconds in enumerate((2, 3, 6)):
-        if attempt:  # frames may be on this port, where Ctrl-C is a colour
-            transport.serial.write(request_message("repl"))
-            time.sleep(0.5)
-        transport.serial.write(b"\r\x03\x03\r\x01")
-        if transport.read_until(1, _RAW_PROMPT, timeout_overall=seconds).endswith(_RAW_PROMPT):
-            # Earlier tries may still be answered, so wait for something that only this can print.
-            transport.serial.write(b"print('pixel'+'wire')\x04")
-            if transport.read_until(1, b"pixelwire\r\n\x04\x04", timeout_overall=PATIENCE).endswith(b"\x04\x04"):
-                return
-    raise PixelwireError(
-        f"No MicroPython answers at {name}. Name the Pico's first port, not the second. If it has no MicroPython, "
-        "plug it in with BOOTSEL held and flash again without --port."
-    )
-
-
 def check_micropython(release: tuple[int, ...], machine: str, board: Board) -> None:
     if not machine.endswith(board.processor):
         raise PixelwireError(f"The configuration is for the {board.title}, but this is a {machine}. Correct `board`.")
@@ -137,14 +86,14 @@ def _check_stored_format(stored: bytes | None) -> None:
             )
 
 
-def _digests(pico: _Transport) -> dict[str, bytes | None]:
+def _digests(pico: RawRepl) -> dict[str, bytes | None]:
     """Of every file that is ours to replace. Each is printed as it is ready, so that a slow Pico is not given up."""
     names = f"files_in({build.PACKAGE!r}) + {[build.MAIN, settings.PATH, *build.OPTIONAL_FILES]!r}"
     printed = pico.exec(f"for name in {names}: print((name, digest(name)))")
     return dict(map(ast.literal_eval, printed.decode().splitlines()))
 
 
-def _set_main_aside(pico: _Transport, say: Callable[[str], None]) -> None:
+def _set_main_aside(pico: RawRepl, say: Callable[[str], None]) -> None:
     """With no main.py, a half-finished installation starts as a plain REPL."""
     start = pico.eval(f"start_of({build.MAIN!r}, 2048)")
     if start is not None and build.is_our_main(start):
@@ -157,7 +106,7 @@ def _set_main_aside(pico: _Transport, say: Callable[[str], None]) -> None:
         say(f"The Pico had a main.py of its own. It is kept there as {backup}.")
 
 
-def _copy(pico: _Transport, name: str, content: bytes) -> None:
+def _copy(pico: RawRepl, name: str, content: bytes) -> None:
     """The content follows the command as base64, which is quicker than a literal and holds no Ctrl-C."""
     text = base64.b64encode(content)
     # These two must never be seen half written. For the rest, main.py is out of the way.
@@ -169,10 +118,12 @@ def _copy(pico: _Transport, name: str, content: bytes) -> None:
         raise TransportExecError(b"", error.decode(errors="replace"))
 
 
-def install(config: Config, port: str, say: Callable[[str], None], progress: Callable[[int, int], None]) -> str:
-    """Copy what differs, restart the Pico, and return its serial number."""
+def install(
+    config: Config, locate: Callable[[], str], say: Callable[[str], None], progress: Callable[[int, int], None]
+) -> str:
+    """Copy what differs to the Pico whose first port `locate` names, restart it, and return its name."""
     built = build.build(config)
-    with _raw_repl(port) as pico:
+    with raw_repl(locate) as pico:
         pico.exec("import sys, os")
         check_micropython(pico.eval("tuple(sys.implementation.version)"), pico.eval("os.uname().machine"), config.board)
         pico.exec(_HELPERS)
@@ -193,43 +144,52 @@ def install(config: Config, port: str, say: Callable[[str], None], progress: Cal
             _copy(pico, name, built[name])
             done += len(built[name])
             progress(done, total)
-        pico.exec("import machine, time")
-        number: bytes = pico.eval("machine.unique_id()")
-        pico.exec_raw_no_follow("time.sleep_ms(20); machine.reset()")
-    return number.hex()
+        number: bytes = pico.eval("__import__('machine').unique_id()")
+        name = discovery.name_at(pico.port_name) or number.hex()
+        pico.restart()
+    return name
 
 
-def _status(name: str, shares_repl: bool) -> dict[str, Any] | None:
-    with open_port(name) as port:
-        if shares_repl:
-            return Connection(port, name).greet()
-        port.timeout = 1
-        port.write(protocol.STATUS_QUERY)
-        for _ in range(5):
-            _, found, status = port.readline().partition(protocol.STATUS_PREFIX)
-            if found:
-                return dict(json.loads(status))
-            port.write(protocol.STATUS_QUERY)
-    return None
+def _greet(port: str) -> dict[str, Any]:
+    with closing(open_port(port)) as opened:
+        return Connection(opened, port).greet()
 
 
-def confirm(config: Config, serial_number: str, port: str | None) -> None:
-    """Wait for the firmware to answer. The ports vanish once or twice meanwhile, and may change their names."""
-    deadline = time.monotonic() + _RESTART_SECONDS
-    status = None
-    while status is None:
-        if time.monotonic() > deadline:
-            raise PixelwireError(
-                "The files are on the Pico, but pixelwire did not come up. Plug it in again and run `pixelwire info`. "
-                'If no second port appears, set frame_port = "repl" and flash again.'
-            )
-        time.sleep(0.3)
-        with suppress(OSError, ValueError, PicoGoneError, PortBusyError, PortDeniedError):
-            known = [pico.repl for pico in discovery.attached() if pico.serial == serial_number]
-            name = known[0] if known else port or discovery.find(serial_number).repl
-            status = _status(name, config.settings.get("frame_port") == "repl")
+def confirm(config: Config, name: str, port: str | None, say: Callable[[str], None]) -> None:
+    """Wait until the firmware answers where frames go. The ports vanish meanwhile, and may change their names."""
+    shares_repl = config.settings.get("frame_port") == "repl"
+
+    def first_answer() -> tuple[dict[str, Any], bool]:
+        try:
+            repl, was_found = discovery.find(name).repl, True
+        except PixelwireError:
+            if not port:
+                raise
+            repl, was_found = port, False
+        return _greet(repl) if shares_repl else reaching.status(repl), was_found
+
+    try:
+        status, was_found = reaching.patiently(first_answer, _RESTART_SECONDS)
+    except reaching.NOT_YET as error:
+        raise PixelwireError(
+            f"The files are on the Pico, but pixelwire did not come up. {error} Plug it in again and run `pixelwire "
+            'info`. If no second port appears, set frame_port = "repl" and flash again.'
+        ) from None
     if status["fault"]:
         raise PixelwireError(
             f"pixelwire came up in its safe mode, with fault {status['fault']}: {status['last_error']}. "
             "Correct the configuration, and flash again."
         )
+    if shares_repl:
+        return
+    if not (was_found or discovery.name_at(port or "")):
+        return say(f"Warning: {port} is not on this PC's USB, so the Pico's second port could not be checked.")
+    try:
+        reaching.patiently(lambda: _greet(reaching.second_port(name)), reaching.RETURN_SECONDS)
+    except PortBusyError:
+        say("Another program has already opened the frame port.")
+    except reaching.NOT_YET as error:
+        raise PixelwireError(
+            f"pixelwire is running, but its second port does not work. {error} If that stays so, add "
+            'frame_port = "repl" at the top of the configuration, and flash again.'
+        ) from None

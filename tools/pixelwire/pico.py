@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from pixelwire_pico import protocol
 
-from . import discovery
+from . import discovery, reaching
 from .connection import Connection, Port
 from .errors import PixelwireError
 from .layout import Layout
@@ -28,7 +28,9 @@ class Pico:
     """
 
     def __init__(self, port: str | None = None, *, serial: str | None = None) -> None:
-        name = port or discovery.find(serial).frames
+        reaching.through_a_start(self._open, lambda: port or reaching.frame_port(serial))
+
+    def _open(self, name: str) -> None:
         self._begin(open_port(name), name)
         self._found_as = discovery.name_at(name) or self.serial
 

@@ -2,13 +2,29 @@
 
 import errno
 import os
+import re
 import sys
+from contextlib import suppress
 
 import serial
 
 from .errors import PicoGoneError, PixelwireError
 
 PATIENCE = 20.0  # seconds; a virtual Pico is slow
+_NOT_A_TTY = errno.ENOTTY, errno.EINVAL
+
+# What pyserial raises when a port vanishes under it.
+if sys.platform == "win32":
+    PORT_ERRORS: tuple[type[Exception], ...] = (OSError,)
+else:
+    import fcntl
+    import termios
+
+    PORT_ERRORS: tuple[type[Exception], ...] = (OSError, termios.error)
+
+
+class PortVanishedError(PicoGoneError):
+    """It was there a moment ago. A Pico that starts leaves the bus once, and comes back with its second port."""
 
 
 class PortBusyError(PixelwireError):
@@ -31,21 +47,27 @@ def _explain(port: str, error: Exception) -> PixelwireError:
             f"You have no permission to open {port}. On Linux, run `sudo usermod -aG dialout $USER` "
             "(the group is uucp on Arch), then log out and in."
         )
-    if isinstance(error, ValueError) or code == errno.EISDIR or "configure port" in str(error):
+    cannot_configure = re.search(r"configure port: \((\d+)", str(error))
+    if (
+        isinstance(error, ValueError)
+        or code == errno.EISDIR
+        or (cannot_configure and int(cannot_configure[1]) in _NOT_A_TTY)
+    ):
         return PixelwireError(f"{port} is not a serial port. Name a device, or a URL such as socket://127.0.0.1:7000.")
     cause = os.strerror(code) if code else str(error)
-    return PicoGoneError(f"No Pico at {port} ({cause}). Check the name, or leave --port out to search for one.")
+    never_opened = "could not open port" in str(error).lower() and code in (None, errno.ENOENT)
+    return (PicoGoneError if never_opened else PortVanishedError)(
+        f"No Pico at {port} ({cause}). Check the name, or leave --port out to search for one."
+    )
 
 
 def open_port(port: str) -> serial.Serial:
     try:
         opened = serial.serial_for_url(port, 115200, timeout=PATIENCE, write_timeout=PATIENCE, exclusive=True)
-    except (OSError, ValueError) as error:
+    except (*PORT_ERRORS, ValueError) as error:
         raise _explain(port, error) from None
     # pyserial's lock binds only programs that ask for it. A pseudo-terminal would keep this one after we exit.
     if sys.platform != "win32" and os.path.realpath(port).startswith(("/dev/ttyACM", "/dev/cu.usb", "/dev/tty.usb")):
-        import fcntl
-        import termios
-
-        fcntl.ioctl(opened.fileno(), termios.TIOCEXCL)
+        with suppress(OSError):  # if it has vanished, the first read says so
+            fcntl.ioctl(opened.fileno(), termios.TIOCEXCL)
     return opened

@@ -13,7 +13,7 @@ from pixelwire_pico import protocol, settings
 from . import layout
 from .errors import PicoGoneError, PixelwireError
 from .pico import Pico
-from .serial_port import PortBusyError, PortDeniedError
+from .reaching import NOT_YET, NoSecondPortError
 
 _RETRY_SECONDS = 0.5
 
@@ -99,8 +99,7 @@ class Wall:
 def _find_again(lost: Pico) -> Pico | None:
     """By its serial number, since its port may have a new name; else at its old port."""
     for port, serial in ((None, lost._found_as), (lost._connection.name, None)):
-        # A port that has just appeared may be ModemManager's for a moment, or not yet have its permissions.
-        with suppress(PicoGoneError, PortBusyError, PortDeniedError):
+        with suppress(*NOT_YET, NoSecondPortError):
             pico = Pico(port, serial=serial)
             if pico.serial == lost.serial:
                 return pico

@@ -91,14 +91,17 @@ def install(
     if not (port or serial or real) and (bootsel := discovery.bootsel_drive()):
         number = _through_bootsel(config, *bootsel, micropython, yes)
     else:
-        name = port or discovery.find(serial).repl
+        name = None if port else discovery.name_of(discovery.find(serial), discovery.attached())
         with progress_bar() as bar:
-            task = bar.add_task(f"Copying to {name}", total=None)
+            task = bar.add_task(f"Copying to {port or name}", total=None)
             number = flasher.install(
-                config, name, say, lambda done, total: bar.update(task, completed=done, total=total)
+                config,
+                lambda: port or discovery.find(name).repl,
+                say,
+                lambda done, total: bar.update(task, completed=done, total=total),
             )
     say("Restarting...")
-    flasher.confirm(config, number, port)
+    flasher.confirm(config, number, port, say)
     return number
 
 

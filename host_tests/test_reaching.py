@@ -1,0 +1,108 @@
+"""Ports that come and go, as a real PC's do."""
+
+import errno
+import os
+import termios
+import threading
+from types import SimpleNamespace
+
+import pytest
+import serial
+from mpremote.transport import TransportError
+
+import pixelwire
+from pixelwire import PicoGoneError, PixelwireError, discovery, flash, reaching
+from pixelwire.raw_repl import RawRepl, raw_repl
+from pixelwire.serial_port import PortVanishedError, open_port
+from pixelwire.virtual.server import serving
+from rig import output, setup_of
+
+
+def failing_once(monkeypatch, name, after=0):
+    """As the kernel does when the port vanishes while pyserial sets it up."""
+    sound, calls = getattr(termios, name), []
+
+    def call(*arguments):
+        calls.append(name)
+        if len(calls) == after + 1:
+            raise termios.error(errno.EIO, "Input/output error")
+        return sound(*arguments)
+
+    monkeypatch.setattr(termios, name, call)
+    return calls
+
+
+@pytest.mark.parametrize(("call", "after"), [("tcgetattr", 0), ("tcsetattr", 0), ("tcflush", 0), ("tcgetattr", 1)])
+def test_a_port_that_vanishes_while_it_is_set_up_is_tried_again(rig, monkeypatch, call, after):
+    rig.use(output())
+    with serving(rig.virtual):
+        calls = failing_once(monkeypatch, call, after)
+        with pixelwire.Pico() as pico:
+            assert pico.pixels == 4 and len(calls) > after + 1
+
+
+def test_a_file_is_not_a_serial_port_and_a_missing_one_is_not_awaited(tmp_path):
+    for name in (os.devnull, __file__):
+        with pytest.raises(PixelwireError, match="not a serial port"):
+            open_port(name)
+    with pytest.raises(PicoGoneError) as caught:
+        pixelwire.Pico(str(tmp_path / "none"))
+    assert not isinstance(caught.value, PortVanishedError)
+
+
+def test_a_port_that_is_gone_before_it_opens_is_looked_for_again():
+    ports = iter(["old", "new", "new"])
+
+    def use(port):
+        return port if port == "new" else open_port(f"/dev/{port}")
+
+    assert reaching.through_a_start(use, ports.__next__) == "new"
+
+
+def test_the_repl_is_reached_through_a_vanishing_port(rig, monkeypatch):
+    rig.use(output())
+    with serving(rig.virtual) as server:
+        failing_once(monkeypatch, "tcflush")
+        with raw_repl(lambda: server.repl) as repl:
+            assert repl.eval("6 * 7") == 42
+    rig.restart()
+
+
+@pytest.fixture
+def one_port(rig, monkeypatch):
+    """A PC that shows only the first port, until the event is set."""
+    installed, every = threading.Event(), discovery._virtual
+
+    def seen():
+        return [pico if installed.is_set() else discovery.Found(pico.serial, pico.repl, pico.repl) for pico in every()]
+
+    monkeypatch.setattr(discovery, "_virtual", seen)
+    rig.use(output())
+    with serving(rig.virtual):
+        yield installed
+
+
+def test_a_second_port_that_never_appears_gets_the_hint(rig, one_port, monkeypatch):
+    monkeypatch.setattr(reaching, "SECOND_PORT_SECONDS", 0.5)
+    for reach in (pixelwire.Pico, lambda: flash.confirm(setup_of(), rig.virtual.serial, None, print)):
+        with pytest.raises(PixelwireError, match=r'only the Pico\'s first port.*frame_port = "repl"'):
+            reach()
+
+
+def test_a_second_port_that_is_late_is_awaited_and_greeted(rig, one_port):
+    sent_at = rig.virtual.frame_port.sent_at
+    threading.Timer(1.5, one_port.set).start()
+    flash.confirm(setup_of(), rig.virtual.serial, None, print)
+    assert one_port.is_set() and rig.virtual.frame_port.sent_at > sent_at
+
+
+@pytest.mark.parametrize("error", [serial.SerialException("gone"), TransportError("no answer")])
+def test_a_reset_that_outruns_its_acknowledgement_is_no_failure(error):
+    sent = []
+
+    def lost(command):
+        sent.append(command)
+        raise error
+
+    RawRepl.restart(SimpleNamespace(exec=sent.append, exec_raw_no_follow=lost))
+    assert "machine.reset()" in sent[-1]
