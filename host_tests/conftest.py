@@ -4,7 +4,7 @@ import hypothesis
 import pytest
 from typer.testing import CliRunner
 
-from pixelwire import PixelwireError, discovery, stock_image
+from pixelwire import PixelwireError, bootsel, discovery, stock_image
 from pixelwire.boards import all_boards
 from pixelwire.cli import app
 from rig import LONG, Rig
@@ -33,7 +33,8 @@ def _no_other_picos(tmp_path, monkeypatch):
     """Tests must never find a developer's real Pico, or another test's virtual one."""
     monkeypatch.setenv("PIXELWIRE_VIRTUAL", str(tmp_path / "virtual"))
     monkeypatch.setattr(discovery.list_ports, "comports", list)
-    monkeypatch.setattr(discovery, "_drives", list)
+    monkeypatch.setattr(bootsel, "_drives", list)
+    monkeypatch.setattr(bootsel, "_USB_DEVICES", tmp_path / "usb")
 
 
 _shared = []

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 import serial
 
-from pixelwire import PixelwireError, __version__, build, config, discovery, flash, stock_image, uf2
+from pixelwire import PixelwireError, __version__, bootsel, build, config, discovery, flash, stock_image, uf2
 from pixelwire.boards import all_boards
 from pixelwire.cli import app, install
 from pixelwire.connection import Connection
@@ -89,17 +89,45 @@ def test_an_image_for_another_board_is_refused(tmp_path, board, old, new, messag
         stock_image.image_for(all_boards()[board], tmp_path / "other.uf2")
 
 
-def test_flash_offers_a_pico_in_bootsel_mode_the_image(cli, file, tmp_path, monkeypatch):
+@pytest.fixture
+def drive(tmp_path, monkeypatch):
     (tmp_path / "INFO_UF2.TXT").write_text("UF2 Bootloader v3.0\nModel: Raspberry Pi RP2\nBoard-ID: RPI-RP2\n")
-    image, confirmed = tmp_path / "pixelwire.uf2", []
-    monkeypatch.setattr(discovery, "_drives", lambda: [tmp_path])
-    monkeypatch.setattr(discovery, "_on_usb", lambda: [discovery.Found("e661", "a", "b")] * image.exists())
+    monkeypatch.setattr(bootsel, "_drives", lambda: [tmp_path])
+    return tmp_path
+
+
+def test_flash_offers_a_pico_in_bootsel_mode_the_image_and_syncs_it(cli, file, drive, monkeypatch):
+    image, synced, confirmed = drive / "pixelwire.uf2", [], []
+
+    def sync(_file):
+        synced.append(uf2.read(image).flash)
+        raise OSError(errno.EIO, "the drive has gone")
+
+    monkeypatch.setattr(bootsel.os, "fsync", sync)
+    monkeypatch.setattr(discovery, "_on_usb", lambda: [discovery.Found("e661", "a", "b")] * len(synced))
     monkeypatch.setattr(install.flasher, "confirm", lambda _config, number, *_: confirmed.append(number))
     with pytest.raises(PixelwireError, match="--yes"):
         cli("flash", file)
     assert not image.exists()
     cli("flash --yes", file)
-    assert confirmed == ["e661"] and uf2.read(image).flash[:0xA0000].startswith(stock_image.image_for(BOARD).flash)
+    assert confirmed == ["e661"] and synced[0].startswith(stock_image.image_for(BOARD).flash)
+
+
+def test_a_drive_that_cannot_be_written_is_reported_at_once(cli, file, drive):
+    (drive / "pixelwire.uf2").mkdir()
+    with pytest.raises(PixelwireError, match=r"Cannot write .*pixelwire\.uf2"):
+        cli("flash --yes", file)
+
+
+@pytest.mark.parametrize(("product", "label"), [("0003", "RPI-RP2"), ("000f", "RP2350")])
+@pytest.mark.parametrize("command", ["flash", "setup"])
+def test_a_drive_that_is_not_mounted_is_named(cli, file, tmp_path, product, label, command):
+    (device := tmp_path / "usb" / "1-2").mkdir(parents=True)
+    (tmp_path / "usb" / "1-2:1.0").mkdir()
+    (device / "idVendor").write_text("2e8a\n")
+    (device / "idProduct").write_text(f"{product}\n")
+    with pytest.raises(PixelwireError, match=f"not mounted.*by-label/{label}"):
+        cli(command, file, typed="y\n")
 
 
 def test_flash_over_a_running_pico_loses_nothing_at_any_cut(cli, file):

@@ -2,17 +2,13 @@
 
 import json
 import os
-import re
-import string
-import sys
 import time
 from dataclasses import dataclass
-from pathlib import Path
 
 from serial.tools import list_ports
 from serial.tools.list_ports_common import ListPortInfo
 
-from . import paths
+from . import bootsel, paths
 from .errors import PicoGoneError, PixelwireError
 
 _RASPBERRY_PI = 0x2E8A
@@ -87,28 +83,6 @@ def name_at(port: str) -> str | None:
     return next((name_of(pico, everything) for pico in owners), None)
 
 
-def _drives() -> list[Path]:
-    if sys.platform == "win32":
-        return [Path(f"{letter}:/") for letter in string.ascii_uppercase[3:]]
-    mounts = Path("/proc/mounts")
-    if mounts.exists():
-        rows = [line.split() for line in mounts.read_text().splitlines()]
-        return [Path(row[1].replace("\\040", " ")) for row in rows if row[2] in ("vfat", "msdos")]
-    return list(Path("/Volumes").glob("*"))
-
-
-def bootsel_drive() -> tuple[Path, str] | None:
-    """The drive of a Pico in BOOTSEL mode, and its processor."""
-    for drive in _drives():
-        try:
-            board = re.search(r"Board-ID: (RPI-RP2|RP2350)", (drive / "INFO_UF2.TXT").read_text(errors="replace"))
-        except OSError:
-            continue
-        if board:
-            return drive, "RP2040" if board[1] == "RPI-RP2" else "RP2350"
-    return None
-
-
 def find(serial: str | None = None) -> Found:
     """The Pico with this serial number, or the only one. A real one comes before a virtual one."""
     everything = attached()
@@ -125,7 +99,8 @@ def find(serial: str | None = None) -> Found:
     if everything:
         raise PicoGoneError(f"No Pico has the serial number {serial}. Attached: {listing}.")
     others = [port for port in _serial_ports() if port.vid == _RASPBERRY_PI and port.pid not in _DEBUG_PROBES]
-    if others or bootsel_drive():
+    bootsel.refuse_unmounted()
+    if others or bootsel.drive():
         raise NoMicroPythonError(
             "A Pico is attached, but it is not running MicroPython. Plug it in with BOOTSEL held, and run "
             "`pixelwire flash CONFIG`, which then installs MicroPython too."

@@ -1,16 +1,14 @@
 """The commands that put pixelwire on a Pico."""
 
 import sys
-import time
-from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from .. import bootsel, discovery, files, reaching, stock_image
 from .. import build as builder
 from .. import config as configuration
-from .. import discovery, files, stock_image
 from .. import flash as flasher
 from .. import uf2 as images
 from ..config import Config
@@ -63,24 +61,27 @@ def warn_of_failing_patterns(config: Config, micropython: Path | None) -> None:
         say(f"Warning: the pattern {name} fails ({cause}). The Pico will skip it.")
 
 
-def _through_bootsel(config: Config, drive: Path, processor: str, micropython: Path | None, yes: bool) -> str:
-    """Returns the serial number of the Pico that then appears."""
-    if processor != config.board.processor:
+def _through_bootsel(config: Config, drive: bootsel.Drive, micropython: Path | None, yes: bool) -> str:
+    """Returns the name of the Pico that then appears."""
+    if drive.processor != config.board.processor:
         raise PixelwireError(
-            f"The configuration is for the {config.board.title}, but this is an {processor}. Correct `board`."
+            f"The configuration is for the {config.board.title}, but this is an {drive.processor}. Correct `board`."
         )
-    say(f"A Pico is in BOOTSEL mode at {drive}. pixelwire can install itself there as one image. {_REPLACES}")
+    say(f"A Pico is in BOOTSEL mode at {drive.path}. pixelwire can install itself there as one image. {_REPLACES}")
     if not (yes or (sys.stdin.isatty() and typer.confirm("Go ahead?"))):
         raise PixelwireError("Nothing was changed. To go ahead without being asked, add --yes.")
-    image, known = _whole_image(config, micropython), {pico.serial for pico in discovery.attached()}
-    with suppress(OSError):  # the drive vanishes as the last block arrives
-        (drive / "pixelwire.uf2").write_bytes(image)
-    deadline = time.monotonic() + _BOOT_SECONDS
-    while not (new := [pico.serial for pico in discovery.attached() if pico.serial not in known]):
-        if time.monotonic() > deadline:
-            raise PicoGoneError(f"No Pico came up after the image was written. Check that {drive} is writable.")
-        time.sleep(0.3)
-    return new[0]
+    image, known = _whole_image(config, micropython), {(pico.serial, pico.location) for pico in discovery.attached()}
+    error = bootsel.write(drive, image)
+
+    def newcomer() -> str:
+        everything = discovery.attached()
+        for pico in everything:
+            if (pico.serial, pico.location) not in known:
+                return discovery.name_of(pico, everything)
+        cause = f", which failed ({error.strerror})" if error else ""
+        raise PicoGoneError(f"No Pico came up after the copy to {drive.path}{cause}. Plug it in again, and repeat.")
+
+    return reaching.patiently(newcomer, _BOOT_SECONDS)
 
 
 def install(
@@ -88,8 +89,10 @@ def install(
 ) -> str:
     """Install by whichever way the Pico is attached, and return its serial number once it is up."""
     real = [pico for pico in discovery.attached() if not pico.virtual]
-    if not (port or serial or real) and (bootsel := discovery.bootsel_drive()):
-        number = _through_bootsel(config, *bootsel, micropython, yes)
+    if not (port or serial or real):
+        bootsel.refuse_unmounted()
+    if not (port or serial or real) and (drive := bootsel.drive()):
+        number = _through_bootsel(config, drive, micropython, yes)
     else:
         name = None if port else discovery.name_of(discovery.find(serial), discovery.attached())
         with progress_bar() as bar:

@@ -12,8 +12,8 @@ import typer
 from pixelwire_pico.chips import CHIPS
 from pixelwire_pico.settings import MOST_OUTPUTS
 
+from .. import bootsel, discovery, files, live
 from .. import config as configuration
-from .. import discovery, files, live
 from ..boards import all_boards
 from ..config_text import config_text
 from ..errors import PicoGoneError, PixelwireError, nearest
@@ -102,8 +102,10 @@ def setup(
     files.check_writable(file)
     if file.exists():
         typer.confirm(f"{file} exists. Replace it?", abort=True)
+    if not (port or serial or discovery.attached()):
+        bootsel.refuse_unmounted()
     board = _choose("Which board?", list(all_boards()), "pico")
-    attached = bool(port or serial or discovery.attached() or discovery.bootsel_drive())
+    attached = bool(port or serial or discovery.attached() or bootsel.drive())
     probing = attached and typer.confirm("Is a strip wired up and powered, for test pictures?", True)
     if not attached:
         say("No Pico is attached, so there will be no test pictures.")
