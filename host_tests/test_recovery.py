@@ -126,16 +126,16 @@ def test_a_crash_at_every_start_ends_in_the_safe_mode(rig):
     rig.use(output())
     rig.restart(
         """
-from pixelwire_pico.display import Display
-sound = Display.send
+from pixelwire_pico.link import Link
+sound = Link.poll
 def broken(self):
-    if self.outputs: raise RuntimeError('broken')
-    return sound(self)
-Display.send = broken"""
+    if self.parser.pixels > 1: raise RuntimeError('broken')
+    sound(self)
+Link.poll = broken"""
     )
     info = rig.pico.info()
     assert (info["fault"], info["pixels"]) == (5, 0) and info["last_error"] == "RuntimeError: broken"
-    rig.restart("Display.send = sound")
+    rig.restart("Link.poll = sound")
 
 
 def test_a_hang_restarts_by_watchdog_and_three_end_in_the_safe_mode(rig):
