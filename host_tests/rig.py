@@ -3,6 +3,7 @@
 import ast
 import os
 import struct
+import time
 import zlib
 
 import numpy as np
@@ -48,6 +49,13 @@ def adalight(payload, count=None):
 
 def noise(pixels, seed=0):
     return np.random.default_rng(seed).bytes(3 * pixels)
+
+
+def eventually(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
 
 
 def files_on(flash):

@@ -7,7 +7,6 @@ import socket
 import subprocess
 import sys
 import threading
-import time
 from contextlib import ExitStack, closing, contextmanager
 
 import numpy as np
@@ -24,14 +23,7 @@ import pixelwire
 from pixelwire import PixelwireError, discovery
 from pixelwire.virtual.server import serving
 from pixelwire.wall import Wall
-from rig import Rig, files_on, noise, ours, output, setup_of
-
-
-def eventually(condition, seconds=60):
-    deadline = time.monotonic() + seconds
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
+from rig import Rig, eventually, files_on, noise, ours, output, setup_of
 
 
 def colours(pixels, seed=0):

@@ -79,6 +79,7 @@ def test_the_one_file_image_lights_within_a_second_with_no_host(cli, file, tmp_p
     [
         ("pico-w", b"", b"", "not for the Raspberry Pi Pico W"),
         ("pico2", b"", b"", "is for Raspberry Pi Pico with RP2040"),
+        ("pico", b"with RP2040", b"with RP2350-RISCV", "is for Raspberry Pi Pico with RP2350-RISCV"),
         ("pico", b"MicroPython v1.25", b"MicroPython v1.22", "needs 1.25 or later"),
     ],
 )
@@ -172,11 +173,44 @@ def test_flash_keeps_newer_settings_and_refuses_old_micropython():
     with pytest.raises(PixelwireError, match="newer pixelwire"):
         flash._check_stored_format(b'{"format": 2}')
     with pytest.raises(PixelwireError, match=r"1\.24, which is too old"):
-        flash.check_micropython((1, 24, 1), "Raspberry Pi Pico with RP2040", BOARD)
+        BOARD.check_release((1, 24, 1), "The Pico")
     with pytest.raises(PixelwireError, match=r"needs 1\.26"):
-        flash.check_micropython((1, 25, 0), "Raspberry Pi Pico2 with RP2350", all_boards()["pico2"])
-    with pytest.raises(PixelwireError, match="Correct `board`"):
-        flash.check_micropython((1, 25, 0), "Raspberry Pi Pico2 with RP2350", BOARD)
+        all_boards()["pico2"].check_release((1, 25, 0), "The Pico")
+
+
+def flashing_as(board, machine, release=(1, 26, 1, ""), heap=245_000, pixels=4):
+    """What `flash` says on meeting such a Pico."""
+    answers, said = iter([release, machine, heap]), []
+    pico = SimpleNamespace(eval=lambda _code: next(answers))
+    flash._check_board(pico, setup_of(output(pixels=pixels), board=board), said.append)
+    return "\n".join(said)
+
+
+@pytest.mark.parametrize(
+    ("board", "machine", "message"),
+    [
+        ("pico", "Raspberry Pi Pico W with RP2040", 'Correct `board` to "pico-w"'),
+        ("rp2040-zero", "Raspberry Pi Pico W with RP2040", 'Correct `board` to "pico-w"'),
+        ("pico2", "Raspberry Pi Pico 2 W with RP2350", 'Correct `board` to "pico2-w"'),
+        ("pico", "Raspberry Pi Pico2 with RP2350", 'Correct `board` to "pico2"'),
+        ("pico2-w", "Raspberry Pi Pico with RP2040", 'Correct `board` to "pico"'),
+        ("pico", "Pimoroni Plasma 2350 with RP2350", "Correct `board`"),
+        ("pico2", "Raspberry Pi Pico2 with RP2350-RISCV", "needs the Arm one"),
+    ],
+)
+def test_flash_refuses_the_wrong_board(board, machine, message):
+    with pytest.raises(PixelwireError, match=message):
+        flashing_as(board, machine)
+
+
+def test_flash_warns_of_another_board_that_will_do_and_names_the_releases_that_have_been_run():
+    assert "Warning" not in flashing_as("Pico 2 W", "Raspberry Pi Pico 2 W with RP2350")
+    assert 'board = "pico"` suits it' in flashing_as("pico-w", "Raspberry Pi Pico with RP2040")
+    assert "Check its pins" in flashing_as("pico", "Pimoroni Tiny 2040 with RP2040")
+    with pytest.raises(PixelwireError, match="memory holds"):
+        flashing_as("pico", "W5500-EVB-Pico with RP2040", heap=170_000, pixels=15_000)
+    said = flashing_as("pico", "Raspberry Pi Pico with RP2040", (1, 29, 0, ""))
+    assert "1.29.0. pixelwire has been run on 1.25, 1.26, 1.28" in said and "new USB driver" in said
 
 
 def _usb(monkeypatch, *ports, pid=5):

@@ -5,11 +5,13 @@ import time
 import pytest
 
 from datasheets import EVERY_CHIP, LPD880X
-from pixelwire import config
+from pixelwire import config, identify
+from pixelwire.boards import all_boards
 from pixelwire.cli import setup
 from pixelwire.probing import LED_MILLIAMPS, Probe
+from pixelwire.virtual.pico import flash_image
 from pixelwire.virtual.server import serving
-from rig import LONG, output, setup_of
+from rig import LONG, Rig, eventually, output, setup_of
 
 # The rest have no question of their own, and are in the long run.
 QUICK = [
@@ -94,3 +96,24 @@ def test_with_no_pico_it_only_asks(cli, tmp_path):
     written = config.load(tmp_path / "new.toml")
     assert (written.board.name, written.settings["outputs"]) == ("pico-w", [output("lb1908", 10, 4, order="rgb")])
     assert (tmp_path / "new.toml").read_text().count("#") > 6
+
+
+def test_it_offers_the_board_that_it_finds(rig, cli, tmp_path, monkeypatch):
+    rig.use(output())
+    renamed = {"Raspberry Pi Pico with RP2040": all_boards()["pico-w"]}  # only the plain Pico is emulated
+    monkeypatch.setattr(identify, "board_of", renamed.get)
+    with serving(rig.virtual):
+        cli("setup", tmp_path / "new.toml", typed="\nn\np1806\n\n5\nn\n\n")
+    assert config.load(tmp_path / "new.toml").board.name == "pico-w"
+
+
+def test_the_board_of_a_pico_with_only_micropython_is_found_and_its_program_goes_on():
+    blank = Rig(
+        flash=flash_image(setup_of(), {"main.py": b"import machine\nmachine.Pin(9, 1).toggle()"}), connect=False
+    )
+    blank.run(0.1)
+    pin = blank.virtual.machine.rp2040.gpio[9]
+    assert pin.output_value
+    with serving(blank.virtual):
+        assert identify.identify(None, None).name == "pico"
+        eventually(lambda: not pin.output_value)

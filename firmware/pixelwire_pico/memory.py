@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 # Code, tables and working buffers. `make bench` starts the largest installations that this admits.
-FIRMWARE_BYTES = 88_000
+FIRMWARE_BYTES = 89_500
 _SPARE_BYTES = 16_000  # for requests and patterns, and for the gaps between blocks
 
 

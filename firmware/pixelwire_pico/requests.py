@@ -102,6 +102,7 @@ def _info(controller: "Controller") -> "dict[str, Any]":
         "version": __version__,
         "protocol": protocol.VERSION,
         "micropython": os.uname().release,
+        "machine": os.uname().machine,
         "serial": hexlify(machine.unique_id()).decode(),
         "system_hz": machine.freq(),
         "uptime_s": controller.uptime_s,

@@ -3,6 +3,7 @@
 import json
 from typing import Any
 
+from .boards import all_boards
 from .schema import FORMAT
 
 _COMMENTS = {
@@ -23,7 +24,7 @@ def config_text(board: str, max_milliamps: int, outputs: list[dict[str, Any]]) -
     lines = [
         "# Install with `pixelwire flash FILE`. docs/configuration.md describes every key.",
         f"format = {FORMAT}",
-        _line("board", board, "pico, pico-w, rp2040-zero or pico2"),
+        _line("board", board, ", ".join(all_boards())),
         _line("max_milliamps", max_milliamps, "bright frames are dimmed to stay within this"),
     ]
     for output in outputs:

@@ -6,6 +6,7 @@ import hashlib
 import json
 from collections.abc import Callable
 from contextlib import closing, suppress
+from dataclasses import replace
 from pathlib import PurePosixPath
 from typing import Any
 
@@ -13,8 +14,8 @@ from mpremote.transport import TransportExecError
 
 from pixelwire_pico import settings
 
-from . import build, discovery, reaching
-from .boards import Board
+from . import build, discovery, limits, reaching
+from .boards import describe_release
 from .config import Config
 from .connection import Connection
 from .errors import PixelwireError
@@ -71,10 +72,15 @@ def make(folder):
 """
 
 
-def check_micropython(release: tuple[int, ...], machine: str, board: Board) -> None:
-    if not machine.endswith(board.processor):
-        raise PixelwireError(f"The configuration is for the {board.title}, but this is a {machine}. Correct `board`.")
-    board.check_release(release, "The Pico")
+def _check_board(pico: RawRepl, config: Config, say: Callable[[str], None]) -> None:
+    release = pico.eval("tuple(sys.implementation.version)")
+    warning = config.board.check_machine(pico.eval("os.uname().machine"))
+    config.board.check_release(release, "The Pico")
+    say(f"The Pico has {describe_release(release)}")
+    if warning:
+        say(f"Warning: {warning}")
+        heap_bytes = pico.eval("gc.mem_free() + gc.mem_alloc()")
+        limits.check(config.settings, replace(config.board, title="Pico", heap_bytes=heap_bytes))
 
 
 def _check_stored_format(stored: bytes | None) -> None:
@@ -124,8 +130,8 @@ def install(
     """Copy what differs to the Pico whose first port `locate` names, restart it, and return its name."""
     built = build.build(config)
     with raw_repl(locate) as pico:
-        pico.exec("import sys, os")
-        check_micropython(pico.eval("tuple(sys.implementation.version)"), pico.eval("os.uname().machine"), config.board)
+        pico.exec("import gc, os, sys")
+        _check_board(pico, config, say)
         pico.exec(_HELPERS)
         _check_stored_format(pico.eval(f"start_of({settings.PATH!r}, 8192)"))
         folders = sorted({str(folder) for name in built for folder in PurePosixPath(name).parents} - {"."})

@@ -14,6 +14,7 @@ from .boards import Board
 from .errors import PixelwireError
 
 _REQUEST_WRAPPING = 44  # bytes of a request around the settings
+_LATER_RELEASES_BYTES = 10_000  # of the heap, which MicroPython 1.29 is to keep for itself
 
 
 def check(settings: dict[str, Any], board: Board) -> None:
@@ -114,7 +115,7 @@ def _check_pins(settings: dict[str, Any], board: Board) -> None:
 
 
 def free_bytes(settings: dict[str, Any], board: Board) -> int:
-    return board.heap_bytes - memory.FIRMWARE_BYTES - memory.needed(settings)
+    return board.heap_bytes - _LATER_RELEASES_BYTES - memory.FIRMWARE_BYTES - memory.needed(settings)
 
 
 def _check_memory(settings: dict[str, Any], board: Board) -> None:

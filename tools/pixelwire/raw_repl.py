@@ -25,6 +25,10 @@ class RawRepl(SerialTransport):  # type: ignore[misc]
         self.serial = port
         self.port_name = str(port.port)
 
+    def resume(self) -> None:
+        """Start the Pico's own program again, by a soft reset."""
+        self.serial.write(b"\x02\x04")
+
     def restart(self) -> None:
         """On a busy PC the port may vanish before the command's acknowledgement has been read. That is no failure."""
         self.exec("import machine, time")

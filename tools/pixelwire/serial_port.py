@@ -2,7 +2,6 @@
 
 import errno
 import os
-import re
 import sys
 from contextlib import suppress
 
@@ -11,7 +10,6 @@ import serial
 from .errors import PicoGoneError, PixelwireError
 
 PATIENCE = 20.0  # seconds; a virtual Pico is slow
-_NOT_A_TTY = errno.ENOTTY, errno.EINVAL
 
 # What pyserial raises when a port vanishes under it.
 if sys.platform == "win32":
@@ -21,6 +19,7 @@ else:
     import termios
 
     PORT_ERRORS: tuple[type[Exception], ...] = (OSError, termios.error)
+_OPENING_ERRORS: tuple[type[Exception], ...] = (*PORT_ERRORS, ValueError)
 
 
 class PortVanishedError(PicoGoneError):
@@ -47,24 +46,18 @@ def _explain(port: str, error: Exception) -> PixelwireError:
             f"You have no permission to open {port}. On Linux, run `sudo usermod -aG dialout $USER` "
             "(the group is uucp on Arch), then log out and in."
         )
-    cannot_configure = re.search(r"configure port: \((\d+)", str(error))
-    if (
-        isinstance(error, ValueError)
-        or code == errno.EISDIR
-        or (cannot_configure and int(cannot_configure[1]) in _NOT_A_TTY)
-    ):
+    not_a_terminal = any(f"configure port: ({number}," in str(error) for number in (errno.ENOTTY, errno.EINVAL))
+    if isinstance(error, ValueError) or code == errno.EISDIR or not_a_terminal:
         return PixelwireError(f"{port} is not a serial port. Name a device, or a URL such as socket://127.0.0.1:7000.")
-    cause = os.strerror(code) if code else str(error)
     never_opened = "could not open port" in str(error).lower() and code in (None, errno.ENOENT)
-    return (PicoGoneError if never_opened else PortVanishedError)(
-        f"No Pico at {port} ({cause}). Check the name, or leave --port out to search for one."
-    )
+    kind, cause = PicoGoneError if never_opened else PortVanishedError, os.strerror(code) if code else str(error)
+    return kind(f"No Pico at {port} ({cause}). Check the name, or leave --port out to search for one.")
 
 
 def open_port(port: str) -> serial.Serial:
     try:
         opened = serial.serial_for_url(port, 115200, timeout=PATIENCE, write_timeout=PATIENCE, exclusive=True)
-    except (*PORT_ERRORS, ValueError) as error:
+    except _OPENING_ERRORS as error:
         raise _explain(port, error) from None
     # pyserial's lock binds only programs that ask for it. A pseudo-terminal would keep this one after we exit.
     if sys.platform != "win32" and os.path.realpath(port).startswith(("/dev/ttyACM", "/dev/cu.usb", "/dev/tty.usb")):

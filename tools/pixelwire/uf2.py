@@ -21,7 +21,6 @@ _PAGE = 256
 _RESERVED_SECTORS = 8
 _FAMILIES = {"RP2040": 0xE48BFF56, "RP2350": 0xE48BFF59}
 _ABSOLUTE = 0xE48BFF57  # the family of one extra block in RP2350 images, for erratum E10
-_MACHINES = {"RPI_PICO": "Pico with RP2040", "RPI_PICO_W": "Pico W with RP2040", "RPI_PICO2": "Pico2 with RP2350"}
 
 
 @dataclass(frozen=True)
@@ -31,16 +30,20 @@ class Image:
     family: int
     preamble: bytes = b""
 
+    @property
+    def release(self) -> tuple[int, ...]:
+        found = re.search(rb"MicroPython v(\d+)\.(\d+)\.?(\d+)?", self.flash)
+        return tuple(int(part) for part in found.groups() if part) if found else ()
+
     def check_for(self, board: Board) -> None:
-        machine = re.search(rb"[ -~]{3,60}? with RP2\d\d\d", self.flash)
+        machine = re.search(rb"[ -~]{3,60}? with RP2\d\d\d(-RISCV)?", self.flash)
         found = machine[0].decode().split("; ")[-1] if machine else "another board"
-        release = re.search(rb"MicroPython v(\d+)\.(\d+)", self.flash)
         advice = f"Get the right one from {board.download_page}"
-        if not release:
+        if not self.release:
             raise PixelwireError(f"{self.name} is not a MicroPython image. {advice}")
-        if self.family != _FAMILIES[board.processor] or not found.endswith(_MACHINES[board.micropython]):
+        if self.family != _FAMILIES[board.processor] or not found.endswith(board.machines[0]):
             raise PixelwireError(f"{self.name} is for {found}, not for the {board.title}. {advice}")
-        board.check_release((int(release[1]), int(release[2])), self.name)
+        board.check_release(self.release, self.name)
 
 
 def read(path: Path) -> Image:

@@ -10,7 +10,7 @@ _PACKET_OVERHEAD = 13  # bytes' worth of token, CRC and handshake
 BYTES_A_SECOND = _PACKETS_A_SECOND * PACKET // 2
 
 # Both are emulated.
-_BETWEEN_FRAMES_SECONDS = 0.0009  # the firmware reads a header before it can ask for the frame's body
+_BETWEEN_FRAMES_SECONDS = 0.0008  # the firmware reads a header before it can ask for the frame's body
 _REPL_BYTES_A_SECOND = 31_000
 
 

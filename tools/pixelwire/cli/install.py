@@ -11,6 +11,7 @@ from .. import build as builder
 from .. import config as configuration
 from .. import flash as flasher
 from .. import uf2 as images
+from ..boards import describe_release
 from ..config import Config
 from ..errors import PicoGoneError, PixelwireError
 from .common import ConfigFile, MicroPython, Serial, progress_bar, say, tell
@@ -20,8 +21,9 @@ _BOOT_SECONDS = 30
 
 
 def _whole_image(config: Config, micropython: Path | None) -> bytes:
-    built = builder.build(config)
-    return images.encode(images.with_files(stock_image.image_for(config.board, micropython), config.board, built))
+    built, stock = builder.build(config), stock_image.image_for(config.board, micropython)
+    say(f"The image has {describe_release(stock.release)}")
+    return images.encode(images.with_files(stock, config.board, built))
 
 
 def build(

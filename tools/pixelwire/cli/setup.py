@@ -17,6 +17,7 @@ from .. import config as configuration
 from ..boards import all_boards
 from ..config_text import config_text
 from ..errors import PicoGoneError, PixelwireError, nearest
+from ..identify import identify
 from ..pico import Pico
 from ..probing import Probe
 from .common import Port, Serial, say, tell
@@ -104,8 +105,11 @@ def setup(
         typer.confirm(f"{file} exists. Replace it?", abort=True)
     if not (port or serial or discovery.attached()):
         bootsel.refuse_unmounted()
-    board = _choose("Which board?", list(all_boards()), "pico")
     attached = bool(port or serial or discovery.attached() or bootsel.drive())
+    found = identify(port, serial) if attached else None
+    if found:
+        say(f"The attached board looks like a {found.title}.")
+    board = _choose("Which board?", list(all_boards()), found.name if found else "pico")
     probing = attached and typer.confirm("Is a strip wired up and powered, for test pictures?", True)
     if not attached:
         say("No Pico is attached, so there will be no test pictures.")
