@@ -24,6 +24,7 @@ from pixelwire import PixelwireError, discovery
 from pixelwire.virtual.server import serving
 from pixelwire.wall import Wall
 from rig import Rig, eventually, files_on, noise, ours, output, setup_of
+from senders import NETWORK
 
 
 def colours(pixels, seed=0):
@@ -138,6 +139,19 @@ def test_senders_that_we_did_not_write(rig):
             eventually(lambda: rig.shown() == noise(200, 2))
             _send_sacn(ports["sacn"], noise(200, 3))
             eventually(lambda: rig.shown() == noise(200, 3))
+
+
+def test_rgbw_reaches_an_rgbw_strip_exactly_by_every_protocol(rig):
+    rig.use(output("sk6812-rgbw", 1), output(pixels=1, pin=4))
+    names = "HyperHDR, DDP, RGBW", "Hyperion 2.2, sACN, RGBW", "HyperHDR, Art-Net, RGBW", "LedFx, OPC", "xLights, DDP"
+    served = [word for name in ("ddp", "sacn", "artnet", "opc") for word in ("--only", f"{name}:0")]
+    with serving(rig.virtual), command("bridge", "--rgbw", "--universe", 1, *served) as bridge:
+        ports = {name: int(port) for name, port in re.findall(r"(\w+) (\d+)[,)]", bridge.stdout.readline())}
+        for blue, sender in enumerate(map(NETWORK.get, names)):
+            with socket.socket(type=socket.SOCK_DGRAM) as link:
+                for packet in sender.packets(bytes([255, 128, blue, 200] * 2), 0):
+                    link.sendto(packet, ("127.0.0.1", ports[sender.protocol]))
+            eventually(lambda blue=blue: rig.shown() == bytes([255, 128, blue, 200, 255, 255, 200 + blue]))
 
 
 def _send_sacn(port, channels):

@@ -14,6 +14,7 @@ from pixelwire_pico import protocol
 from pixelwire_pico.message import NO_PIXELS
 from pixelwire_pico.parser import Parser
 from rig import adalight, noise, ours
+from senders import SERIAL
 
 RGB_PROTOCOLS = [name for name in PROTOCOLS if "RGBW" not in name]
 protocols = st.sampled_from(RGB_PROTOCOLS)
@@ -70,6 +71,12 @@ def split(data, cuts):
 )
 def test_known_frames(text, payload):
     assert payloads(parse(2, [bytes.fromhex(text)])) == [bytes.fromhex(payload)]
+
+
+@pytest.mark.parametrize("name", SERIAL)
+def test_what_real_senders_send(name):
+    expected = (4, bytes(range(1, 9))) if "RGBW" in name else (3, bytes(range(1, 10)))
+    assert parse(3, [bytes.fromhex(SERIAL[name])] * 3) == [expected] * 3
 
 
 def test_the_pc_writes_the_documented_bytes():

@@ -27,6 +27,7 @@ CRC_RESIDUE = const(0x2144DF1C)  # the CRC-32 of any message followed by its own
 # Kinds
 FRAME_8 = const(0x46)  # F
 FRAME_16 = const(0x47)  # G
+FRAME_RGBW = const(0x48)  # H
 SHOW = const(0x53)  # S
 WAIT = const(0x57)  # W
 REQUEST = const(0x51)  # Q
@@ -66,7 +67,7 @@ def tag_of(message: Message) -> int:
 
 def read_header(data: bytearray, at: int, header: Header) -> bool:
     kind = data[at + _KIND_AT]
-    header.width = 3 if kind == FRAME_8 else 6 if kind == FRAME_16 else NO_PIXELS
+    header.width = 3 if kind == FRAME_8 else 6 if kind == FRAME_16 else 4 if kind == FRAME_RGBW else NO_PIXELS
     header.length = _length_in(data, at + _LENGTH_AT)
     header.trailer = CRC_SIZE
     return _check_byte(data, at) == data[at + HEADER_SIZE - 1]

@@ -109,6 +109,7 @@ def _info(controller: "Controller") -> "dict[str, Any]":
         "free_heap": free_heap,
         "pixels": sum(output.pixels for output in display.outputs),
         "wide_frames": controller.link.parser.memory > 3,
+        "rgbw_frames": controller.link.parser.memory > 3,
         "frame_us": display.wire.frame_us,
         "playing": player.playing(),
         "skipped": player.skipped,

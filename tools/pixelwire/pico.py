@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pixelwire_pico import protocol
+from pixelwire_pico.settings import chip_of
 
 from . import discovery, reaching
 from .connection import Connection, Port
@@ -98,11 +99,20 @@ class Pico:
 
     def _send(self, colours: NDArray[Any], flags: int) -> None:
         self._require_outputs()
-        wide = colours.dtype.itemsize == 2
-        if wide and not self._greeting["wide_frames"]:
-            colours, wide = narrowed(colours), False
-        payload = colours[: self.pixels].astype("<u2" if wide else "u1", copy=False).tobytes()
-        self._connection.write(protocol.message(protocol.FRAME_16 if wide else protocol.FRAME_8, payload, flags))
+        colours = colours[: self.pixels]
+        if colours.shape[1] == 4 and not (self._has_white() and self._greeting.get("rgbw_frames")):
+            colours = np.minimum(colours[:, :3].astype(np.uint16) + colours[:, 3:], 255).astype(np.uint8)
+        if colours.itemsize == 2 and not self._greeting["wide_frames"]:
+            colours = narrowed(colours)
+        kind = protocol.FRAME_16 if colours.itemsize == 2 else protocol.FRAME_8
+        payload = colours.astype(f"<u{colours.itemsize}", copy=False).tobytes()
+        self._connection.write(protocol.message(protocol.FRAME_RGBW if colours.shape[1] == 4 else kind, payload, flags))
+
+    def _has_white(self) -> bool:
+        return any("w" in chip_of(self._settings, spec).order for spec in self._settings["outputs"])
+
+    def _loses_white(self) -> bool:
+        return self._has_white() and not self._greeting.get("rgbw_frames")
 
     def _require_outputs(self) -> None:
         if not self.pixels:

@@ -25,9 +25,10 @@ class Wall:
         self._picos = picos
         self._say = say
         self._writers = ThreadPoolExecutor(len(picos))  # each write blocks until its own Pico has taken it
-        self._closed = False
+        self._closed = self._has_warned = False
         self.layout = layout.joined([pico._layout for pico in picos], stacked)
         self.output_pixels: list[int] = [spec["pixels"] for pico in picos for spec in pico._settings["outputs"]]
+        self.holds = all(pico._settings["standalone"].get("after_stream") == "hold" for pico in picos)
         self.timeout: float = min(pico._settings["standalone"].get("timeout", settings.TIMEOUT) for pico in picos)
 
     @classmethod
@@ -44,6 +45,12 @@ class Wall:
 
     def show(self, colours: NDArray[Any], flags: int = 0) -> bool:
         """Send a frame, in the wire's order. Returns True if it had to wait for a Pico to come back."""
+        if colours.shape[1] == 4 and not self._has_warned and any(pico._loses_white() for pico in self._picos):
+            self._has_warned = True
+            self._say(
+                "Warning: this Pico cannot take RGBW frames, so white is mixed into the colours. Flash it again, "
+                "with fewer pixels if it has over about 14,000."
+            )
         waited = False
         while not self._closed:
             try:

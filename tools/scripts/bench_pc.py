@@ -18,7 +18,8 @@ from bench_rig import installation, noise
 from PIL import Image
 
 from pixelwire import media, streaming
-from pixelwire.bridge.listener import Listener, Options
+from pixelwire.bridge.listener import Listener
+from pixelwire.bridge.options import Options
 from pixelwire.bridge.relay import Relay
 from pixelwire.virtual.endpoints import Socket, Terminal
 from pixelwire.wall import Wall
@@ -83,7 +84,7 @@ def _send_sacn(port: int) -> None:
 def bridging_share() -> tuple[float, float]:
     """The share, and the frames a second, from 49 universes at 40 fps."""
     with _wall() as (wall, _), closing(Relay(wall)) as relay:
-        listener = Listener(Options(ports={"sacn": 0}), wall.output_pixels, relay.offer)
+        listener = Listener(Options(ports={"sacn": 0}), wall.output_pixels, relay.offer, print)
         sender = multiprocessing.Process(target=_send_sacn, args=(listener.ports["sacn"],))
         sender.start()
         while relay.sent < 10:

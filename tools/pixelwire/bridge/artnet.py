@@ -4,10 +4,13 @@ import socket
 import struct
 from collections.abc import Callable
 
-from .assembler import Assembler, MalformedError, Packet
-from .universes import Universes, is_stale
+from .assembler import Assembler
+from .packet import MalformedError, Packet
+from .recent import Recent
+from .universes import MOST_CHANNELS, Sequence, Universes
 
 PORT = 6454
+LAST_UNIVERSE = 0x7FFF
 _ID = b"Art-Net\0"
 _POLL, _POLL_REPLY, _DMX, _SYNC = 0x2000, 0x2100, 0x5000, 0x5200
 _DATA_START = 18
@@ -24,38 +27,39 @@ class ArtNet:
         self._assembler = assembler
         self._universes = universes
         self._address_for = address_for
-        self._synced_at = float("-inf")
-        self._last: dict[int, tuple[tuple[str, int], int, float]] = {}  # each universe's sender, sequence and time
+        self._syncing: Recent[str] = Recent(_SYNC_SECONDS)
+        self._last: dict[int, tuple[Packet, Sequence]] = {}  # in each universe
 
     def receive(self, packet: Packet) -> list[bytes]:
         data = packet.data
-        if len(data) < 12 or not data.startswith(_ID):
-            raise MalformedError
+        if len(data) < 10 or not data.startswith(_ID):
+            raise MalformedError("they do not begin as Art-Net does.")
         operation = int.from_bytes(data[8:10], "little")
         if operation == _POLL:
-            return self._poll_replies(self._address_for(packet.sender[0]))
+            return self._poll_replies(self._address_for(packet.host))
         if operation == _SYNC:
-            self._synced_at = packet.now
-            self._assembler.push(packet.now)
+            self._syncing.note(packet.host, packet.now)
+            self._assembler.push(self.name, packet.host, packet.now)
         elif operation == _DMX:
             self._take(packet)
         return []
 
     def _take(self, packet: Packet) -> None:
-        data, length = packet.data, int.from_bytes(packet.data[16:18])
-        if not 0 < length <= 512 or len(data) < _DATA_START + length:
-            raise MalformedError
-        sequence, universe = data[12], int.from_bytes(data[14:16], "little")
-        if universe not in self._universes.numbers:
-            return
-        sender, last, heard_at = self._last.get(universe, (None, 0, 0))
-        recent = sender == packet.sender and packet.now - heard_at < _RESTART_SECONDS
-        if recent and sequence and last and sequence != last and is_stale(sequence, last):
-            return
-        self._last[universe] = packet.sender, sequence, packet.now
-        channels = data[_DATA_START : _DATA_START + min(length, self._universes.size)]
-        hold = packet.now - self._synced_at < _SYNC_SECONDS
-        self._assembler.put((self.name, universe), self._universes.offset_of(universe), channels, packet.now, hold)
+        data = packet.data
+        # The length may be more than is there: Hyperion and HyperHDR round it up to even, and add no byte.
+        channels = data[_DATA_START : _DATA_START + min(int.from_bytes(data[16:18]), MOST_CHANNELS)]
+        if not channels:
+            raise MalformedError("they hold no channels.")
+        number, universe = data[12], int.from_bytes(data[14:16], "little")
+        self._universes.check(universe)
+        last, sequence = self._last.get(universe, (None, Sequence(number)))
+        is_same_stream = last and last.sender == packet.sender and packet.now - last.now < _RESTART_SECONDS
+        if is_same_stream and number and sequence.last not in (0, number):  # 0 means that they are not numbered
+            sequence.check(number)
+        sequence.last = number
+        self._last[universe] = packet, sequence
+        part = self._universes.part(packet, packet.sender, universe, channels)
+        self._assembler.put(part, packet.now, hold=self._syncing.has(packet.host, packet.now))
 
     def _poll_replies(self, address: str) -> list[bytes]:
         """One for each universe, since xLights reads only a reply's first port."""

@@ -3,6 +3,7 @@
 import threading
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..wall import Wall
 
@@ -11,17 +12,17 @@ class Relay:
     def __init__(self, wall: Wall) -> None:
         self.received = self.sent = self.dropped = 0
         self._wall = wall
-        self._waiting: bytes | None = None
+        self._waiting: NDArray[np.uint8] | None = None
         self._change = threading.Condition()
         self._closed = False
         self._error: Exception | None = None
         threading.Thread(target=self._run, daemon=True).start()
 
-    def offer(self, channels: bytes) -> None:
+    def offer(self, colours: NDArray[np.uint8]) -> None:
         with self._change:
             self.received += 1
             self.dropped += self._waiting is not None
-            self._waiting = channels
+            self._waiting = colours
             self._change.notify()
 
     def check(self) -> None:
@@ -38,11 +39,11 @@ class Relay:
         while True:
             with self._change:
                 self._change.wait_for(lambda: self._waiting is not None or self._closed)
-                channels, self._waiting = self._waiting, None
-            if self._closed or channels is None:
+                colours, self._waiting = self._waiting, None
+            if self._closed or colours is None:
                 return
             try:
-                self._wall.show(np.frombuffer(channels, np.uint8).reshape(-1, 3))
+                self._wall.show(colours)
             except Exception as error:  # the main thread reports it, unless it has closed the port itself
                 self._error = error
                 return

@@ -3,17 +3,18 @@
 import struct
 from dataclasses import dataclass
 
-from .assembler import Assembler, MalformedError, Packet
-from .universes import Universes, is_stale
+from .assembler import Assembler
+from .canvas import GONE_SECONDS
+from .packet import DroppedError, MalformedError, Packet
+from .universes import MOST_CHANNELS, Sequence, Universes
 
 PORT = 5568
-_PREAMBLE = b"\x00\x10\x00\x00ASC-E1.17\x00\x00\x00"
+_IDENTIFIER = b"ASC-E1.17\x00\x00\x00"
 _ROOT_DATA, _ROOT_EXTENDED = 4, 8
 _FRAMING_DATA, _FRAMING_SYNC = 2, 1
 _PREVIEW, _TERMINATED = 0x80, 0x40
 _DATA_START = 126
 _SYNC_SIZE = 49
-_LOSS_SECONDS = 2.5
 
 
 def group_of(universe: int) -> str:
@@ -24,7 +25,7 @@ def group_of(universe: int) -> str:
 class _Owner:
     source: bytes
     priority: int
-    sequence: int
+    sequence: Sequence
     heard_at: float
 
 
@@ -41,38 +42,39 @@ class Sacn:
 
     def receive(self, packet: Packet) -> list[bytes]:
         data = packet.data
-        if len(data) < _SYNC_SIZE or not data.startswith(_PREAMBLE):
-            raise MalformedError
+        if len(data) < _SYNC_SIZE or data[4:16] != _IDENTIFIER:
+            raise MalformedError("they do not begin as sACN does.")
         (root,), (framing,) = struct.unpack_from(">I", data, 18), struct.unpack_from(">I", data, 40)
         if root == _ROOT_EXTENDED:
             if framing == _FRAMING_SYNC and self.sync_universe == struct.unpack_from(">H", data, 45)[0]:
-                self._assembler.push(packet.now)
+                self._assembler.push(self.name, None, packet.now)
             return []
         if (root, framing) != (_ROOT_DATA, _FRAMING_DATA) or len(data) < _DATA_START:
-            raise MalformedError
-        priority, sync, sequence, options, universe, count, start_code = struct.unpack_from(">BHBBH8xHB", data, 108)
-        if not 1 <= count <= 513 or len(data) < _DATA_START + count - 1:
-            raise MalformedError
-        if universe not in self.universes.numbers or options & _PREVIEW or start_code:
+            raise MalformedError("they are cut short, or of a kind that E1.31 does not have.")
+        priority, sync, number, options, universe, count, start_code = struct.unpack_from(">BHBBH8xHB", data, 108)
+        self.universes.check(universe)
+        if options & _PREVIEW or start_code:
+            raise DroppedError("they are previews, or their start code marks them as something other than levels.")
+        source = data[22:38]
+        if options & _TERMINATED:
+            if universe in self._owners and self._owners[universe].source == source:
+                del self._owners[universe]
             return []
-        if self._admits(universe, _Owner(data[22:38], priority, sequence, packet.now), bool(options & _TERMINATED)):
-            self.sync_universe = sync or self.sync_universe
-            channels = data[_DATA_START : _DATA_START + min(count - 1, self.universes.size)]
-            self._assembler.put(
-                (self.name, universe), self.universes.offset_of(universe), channels, packet.now, sync > 0
-            )
+        self._admit(universe, _Owner(source, priority, Sequence(number), packet.now))
+        self.sync_universe = sync or self.sync_universe
+        channels = data[_DATA_START : _DATA_START + min(count - 1, MOST_CHANNELS)]
+        self._assembler.put(self.universes.part(packet, source, universe, channels), packet.now, hold=sync > 0)
         return []
 
-    def _admits(self, universe: int, sender: _Owner, leaving: bool) -> bool:
+    def _admit(self, universe: int, sender: _Owner) -> None:
         owner = self._owners.get(universe)
-        if owner and sender.heard_at - owner.heard_at < _LOSS_SECONDS:
-            if owner.source != sender.source:
-                if leaving or sender.priority <= owner.priority:
-                    return False
-            elif is_stale(sender.sequence, owner.sequence):
-                return False
-        if leaving:
-            self._owners.pop(universe, None)
-        else:
-            self._owners[universe] = sender
-        return not leaving
+        if owner and sender.heard_at - owner.heard_at < GONE_SECONDS:
+            if owner.source == sender.source:
+                owner.sequence.check(sender.sequence.last)
+                sender.sequence = owner.sequence
+            elif sender.priority <= owner.priority:
+                raise DroppedError(
+                    "another source has their universe.",
+                    f"It keeps universe {universe}, at priority {owner.priority}, until {GONE_SECONDS} s of silence.",
+                )
+        self._owners[universe] = sender

@@ -9,7 +9,8 @@ from rich.live import Live
 from rich.text import Text
 
 from .. import media, streaming
-from ..bridge.listener import PORTS, Listener, Options
+from ..bridge.listener import Listener
+from ..bridge.options import PORTS, Options
 from ..bridge.relay import Relay
 from ..errors import PixelwireError, nearest
 from ..wall import Wall
@@ -108,20 +109,25 @@ def bridge(
         int | None, typer.Option(min=0, max=63999, help="The first universe. By default 1 for sACN, 0 for Art-Net.")
     ] = None,
     universe_size: Annotated[
-        int, typer.Option(min=3, max=512, help="Channels used in each universe, usually 510 or 512.")
-    ] = 510,
+        int | None,
+        typer.Option(min=3, max=512, help="Channels used in each universe. By default 510, or 512 for RGBW."),
+    ] = None,
+    start_channel: Annotated[
+        int, typer.Option(min=1, max=512, help="The first pixel's channel in the first universe, counted from 1.")
+    ] = 1,
     offset: Annotated[int, typer.Option(min=0, help="The DDP byte offset of the first pixel.")] = 0,
+    rgbw: Annotated[bool, typer.Option("--rgbw", help="Senders give four channels a pixel, with white last.")] = False,
 ) -> None:
     """Make the Pico a network controller, for DDP, sACN, Art-Net and OPC.
 
     Example: `pixelwire bridge --listen 0.0.0.0 --universe 5`
     """
     stop_on_terminate()
-    options = Options(listen, _served(only), universe, universe_size, offset)
+    options = Options(listen, _served(only), universe, universe_size, offset, start_channel, rgbw)
     with (
         closing(Wall.open(ports or [], serials or [], say)) as wall,
         closing(Relay(wall)) as relay,
-        closing(Listener(options, wall.output_pixels, relay.offer)) as listener,
+        closing(Listener(options, wall.output_pixels, relay.offer, say, wall.holds)) as listener,
     ):
         with suppress(KeyboardInterrupt):
             served = ", ".join(f"{name} {port}" for name, port in listener.ports.items())
