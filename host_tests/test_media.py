@@ -1,7 +1,10 @@
 """Files as people have them, and keeping time."""
 
 import io
+import itertools
 import struct
+import subprocess
+import sys
 import tracemalloc
 import zlib
 from types import SimpleNamespace
@@ -12,10 +15,12 @@ import pytest
 import zstandard
 from hypothesis import given
 from hypothesis import strategies as st
-from PIL import Image
+from PIL import Image, ImageCms, ImageOps
 
 from pixelwire import PixelwireError, media, streaming
+from pixelwire.__main__ import main
 from pixelwire.layout import Layout
+from pixelwire.media import scaling
 from pixelwire.media.clip import Clip
 from pixelwire.media.raw import open_raw
 
@@ -47,11 +52,114 @@ def test_still_images(tmp_path, values, options, expected):
     assert played(saved(tmp_path, values, **options))[0][0] == expected
 
 
-def test_exif_rotation(tmp_path):
+@pytest.mark.parametrize("orientation", range(1, 9))
+def test_exif_rotation(tmp_path, orientation):
     exif = Image.Exif()
-    exif[0x0112] = 6
-    square = Layout(np.array([[0, 1], [2, 3]]), 4)
-    assert [red for red, _, _ in played(saved(tmp_path, [[1, 2], [3, 4]], exif=exif), square)[0][0]] == [3, 1, 4, 2]
+    exif[0x0112] = orientation
+    path = saved(tmp_path, [[1, 2, 3], [4, 5, 6]], exif=exif)
+    upright = np.asarray(ImageOps.exif_transpose(Image.open(path)))
+    for cells in (np.arange(6).reshape(upright.shape), np.arange(6).reshape(1, 6)):
+        assert [red for red, _, _ in played(path, Layout(cells, 6))[0][0]] == upright.ravel().tolist()
+
+
+def png(width, height, depth, colour_type, *chunks):
+    """Written out from the PNG specification."""
+    header = b"IHDR", struct.pack(">IIBBBBB", width, height, depth, colour_type, 0, 0, 0)
+    return b"\x89PNG\r\n\x1a\n" + b"".join(
+        struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib.crc32(kind + data))
+        for kind, data in (header, *chunks, (b"IEND", b""))
+    )
+
+
+@pytest.mark.parametrize(
+    ("depth", "colour_type", "key", "row", "second"),
+    [
+        (1, 0, "0001", "80", 0),
+        (1, 0, "0000", "40", 255),
+        (2, 0, "0003", "d0", 85),
+        (2, 0, "0001", "70", 255),
+        (4, 0, "000f", "f1", 17),
+        (4, 0, "0001", "1f", 255),
+        (8, 0, "00ff", "ff0f", 15),
+        (16, 0, "ffff", "fffffffe", 65534),
+        (8, 2, "00ff00ff00ff", "ffffff0f0f0f", 15),
+        (16, 2, "ffffffffffff", "ffffffffffff fffefffefffe", 255),
+        (16, 2, "00ff00ff00ff", "00ff00ff00ff ffffffffffff", 255),
+    ],
+)
+def test_a_transparent_colour_is_black_at_every_depth(tmp_path, depth, colour_type, key, row, second):
+    chunks = (b"tRNS", bytes.fromhex(key)), (b"IDAT", zlib.compress(b"\0" + bytes.fromhex(row)))
+    (tmp_path / "keyed.png").write_bytes(png(2, 1, depth, colour_type, *chunks))
+    assert played(tmp_path / "keyed.png")[0][0] == [[0] * 3, [second] * 3]
+
+
+def apng(*frames):
+    """Two pixels of RGBA. Each frame is its left edge, its pixels, its disposal and its blend."""
+    chunks, numbers = [(b"acTL", struct.pack(">II", len(frames), 0))], itertools.count()
+    for left, pixels, disposal, blend in frames:
+        control = next(numbers), len(pixels), 1, left, 0, 1, 20, disposal, blend
+        data = zlib.compress(b"\0" + b"".join(map(bytes, pixels)))
+        body = (b"fdAT", struct.pack(">I", next(numbers)) + data) if len(chunks) > 1 else (b"IDAT", data)
+        chunks += [(b"fcTL", struct.pack(">5I2H2B", *control)), body]
+    return png(2, 1, 8, 6, *chunks)
+
+
+def test_an_apng_goes_back_to_the_frame_before(tmp_path):
+    red, green, clear = (255, 0, 0, 255), (0, 255, 0, 255), (0, 0, 0, 0)
+    (tmp_path / "a.png").write_bytes(apng((0, [green] * 2, 0, 0), (0, [red], 2, 0), (1, [clear], 0, 1)))
+    assert [colours[0] for colours, _ in played(tmp_path / "a.png")] == [[0, 255, 0], [255, 0, 0], [0, 255, 0]]
+
+
+_PIXEL = st.tuples(*[st.integers(0, 255)] * 3, st.sampled_from([0, 128, 255]))
+_ENDINGS = st.integers(0, 2), st.integers(0, 1)
+
+
+@given(
+    st.tuples(st.just(0), st.lists(_PIXEL, min_size=2, max_size=2), *_ENDINGS),
+    st.lists(st.tuples(st.integers(0, 1), st.lists(_PIXEL, min_size=1, max_size=1), *_ENDINGS), min_size=1, max_size=4),
+)
+def test_any_apng_is_composed_as_ffmpeg_does(tmp_path, first, rest):
+    (tmp_path / "a.png").write_bytes(apng(first, *rest))
+    with av.open(tmp_path / "a.png", format="apng") as container:
+        theirs = [frame.to_ndarray(format="rgba") for frame in container.decode(video=0)]
+    expected = [scaling.fit(scaling.Picture.of(rows), Layout.plain(2)) for rows in theirs]
+    assert np.abs(np.array([colours for colours, _ in played(tmp_path / "a.png")]) - expected).max() <= 3
+
+
+def test_another_colour_space_is_converted(tmp_path):
+    profile = bytearray(ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes())
+    assert played(saved(tmp_path, [[[200, 0, 0]]], icc_profile=bytes(profile)), 1)[0][0] == [[200, 0, 0]]
+    red, green = profile.index(b"rXYZ"), profile.index(b"gXYZ")
+    profile[red], profile[green] = profile[green], profile[red]
+    swapped = bytes(profile).replace("sRGB".encode("utf-16-be"), "sGRB".encode("utf-16-be"))
+    assert played(saved(tmp_path, [[[200, 0, 0]]], icc_profile=swapped), 1)[0][0] == [[0, 200, 0]]
+
+
+@pytest.mark.parametrize("shape", [(1, 7), (5, 3), (40, 1), (60, 60)])
+def test_a_picture_worked_on_in_bands_comes_out_the_same(monkeypatch, shape):
+    picture = scaling.Picture.of(np.random.default_rng(0).integers(0, 256, (31, 47, 4), np.uint8))
+    layout = Layout(np.arange(np.prod(shape)).reshape(shape), np.prod(shape))
+    whole = scaling.fit(picture, layout).astype(int)
+    monkeypatch.setattr(scaling, "_BAND_PIXELS", 200)
+    assert np.abs(scaling.fit(picture, layout) - whole).max() <= 1
+
+
+def test_the_largest_picture_takes_under_700_mb(tmp_path):
+    rows = zlib.compress(bytes([0] + [255, 0, 0, 255] * 8000) * 8000, 1)
+    (tmp_path / "huge.png").write_bytes(png(8000, 8000, 8, 6, (b"IDAT", rows)))
+    code = """
+import sys, pathlib
+from pixelwire import media, layout
+print(next(media.open_clip(pathlib.Path(sys.argv[1]), layout.Layout.plain(1)).frames())[0].tolist())
+print(open("/proc/self/status").read().split("VmHWM:")[1].split()[0] if sys.platform == "linux" else "")"""
+    colours, kilobytes = subprocess.check_output([sys.executable, "-c", code, tmp_path / "huge.png"]).splitlines()
+    assert colours == b"[[255, 0, 0]]" and int(kilobytes or 0) < 700_000
+
+
+def test_running_out_of_memory_is_one_message(monkeypatch):
+    monkeypatch.setattr("pixelwire.cli.app", lambda **_: bytes(1 << 60))
+    with pytest.raises(SystemExit, match="out of memory"):
+        main()
 
 
 def animation(tmp_path, name="moving.gif", delays=(0, 50, 10)):
@@ -74,6 +182,24 @@ def test_a_cut_image_is_refused_before_it_plays(tmp_path, name):
         path.write_bytes(whole[:cut])
         with pytest.raises(PixelwireError, match=r"cut short|empty|not an image"):
             media.open_clip(path, Layout.plain(2))
+
+
+@pytest.mark.parametrize("name", ["moving.gif", "moving.png", "moving.webp", "still.gif", "still.png", "still.jpg"])
+def test_bytes_after_an_images_end_do_no_harm(tmp_path, name):
+    path = animation(tmp_path, name) if "moving" in name else saved(tmp_path, [[9, 9]], name)
+    whole = played(path)
+    path.write_bytes(path.read_bytes() + b",!\xffPK" * 300)
+    assert played(path) == whole
+
+
+def test_an_endless_gif_starts_without_being_read_to_its_end(tmp_path):
+    start, frame = (
+        bytes.fromhex("474946383961 0100 0100 80 00 00 ff0000 000000"),
+        "2c 00000000 0100 0100 00 02 024401 00",
+    )
+    (tmp_path / "long.gif").write_bytes(start + bytes.fromhex(frame) * 500_000)  # no trailer, which a look would find
+    clip = media.open_clip(tmp_path / "long.gif", Layout.plain(1))
+    assert clip.count is None and next(clip.frames())[0].tolist() == [[255, 0, 0]]
 
 
 def test_an_absurd_image_and_a_text_file_are_refused(tmp_path):

@@ -22,6 +22,8 @@ def main() -> None:
         sys.exit(130)
     except PixelwireError as error:
         sys.exit(f"Error: {error}")
+    except MemoryError:
+        sys.exit("Error: The PC ran out of memory. If the file is large, scale it down or shorten it.")
     except OSError as error:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the last flush would fail again
         sys.exit(f"Error: {error}")

@@ -1,26 +1,43 @@
 """Still and animated images, through Pillow."""
 
+import io
+import itertools
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image, ImageOps, ImageSequence, UnidentifiedImageError
+from PIL import ExifTags, Image, ImageCms, ImageSequence, UnidentifiedImageError
 
 from ..errors import PixelwireError
 from ..layout import Layout
-from .clip import Clip, Frames
-from .scaling import fit
+from . import gif, png
+from .clip import Clip, Colours, Frames
+from .scaling import Picture, fit
 
 MOST_PIXELS = 64_000_000
-_READ_AHEAD_PIXELS = 50_000_000  # an animation this small is decoded once before it plays, to find any damage
+# An animation this small is decoded once before it plays, to find any damage.
+_READ_AHEAD_PIXELS = 50_000_000
+_READ_AHEAD_FRAMES = 2000
+_MOST_COUNTED = 20_000  # frames; a longer animation starts without a look at its end
 _FORMATS = ("PNG", "GIF", "JPEG", "WEBP", "BMP", "TIFF", "PPM", "TGA", "ICO", "QOI", "AVIF")
 _SIGNATURES = (b"\x89PNG", b"GIF8", b"\xff\xd8\xff")
 _SHORTEST_GIF_MS = 20
 _USUAL_MS = 100  # what browsers make of a delay of zero
+
+# By EXIF's orientation: whether to swap rows with columns, and then the step through the rows and through the columns.
+_ORIENTATIONS = {
+    2: (False, 1, -1),
+    3: (False, -1, -1),
+    4: (False, -1, 1),
+    5: (True, 1, 1),
+    6: (True, 1, -1),
+    7: (True, -1, -1),
+    8: (True, -1, 1),
+}
 
 
 @contextmanager
@@ -30,15 +47,17 @@ def _refusing(path: Path) -> Iterator[None]:
             yield
     except Image.DecompressionBombError:
         raise PixelwireError(f"{path} is too large: the limit is {MOST_PIXELS:,} pixels. Scale it down.") from None
-    except PixelwireError:
+    except (PixelwireError, MemoryError):
         raise
     except Exception as error:  # Pillow's decoders raise almost anything on a damaged file
         raise PixelwireError(f"{path} is cut short or damaged ({error}). Copy or export it again.") from None
 
 
-def _open(path: Path) -> Image.Image:
+def _open(file: BinaryIO) -> Image.Image:
     Image.init()
-    return Image.open(path, formats=[name for name in _FORMATS if name in Image.OPEN])
+    image = Image.open(file, formats=[name for name in _FORMATS if name in Image.OPEN])
+    _check_size(image)
+    return image
 
 
 def _check_size(image: Image.Image) -> None:
@@ -46,9 +65,18 @@ def _check_size(image: Image.Image) -> None:
         raise Image.DecompressionBombError
 
 
+def _to_srgb(image: Image.Image) -> Callable[[Image.Image], Image.Image]:
+    """Phones and print shops write other colour spaces. A profile that makes no sense is ignored, as by viewers."""
+    if image.info.get("icc_profile") and image.mode in ("RGB", "RGBA", "CMYK"):
+        with suppress(OSError, ImageCms.PyCMSError):
+            profile = ImageCms.ImageCmsProfile(io.BytesIO(image.info["icc_profile"]))
+            if "sRGB" not in ImageCms.getProfileDescription(profile) and "transparency" not in image.info:
+                mode = image.mode.replace("CMYK", "RGB")
+                return ImageCms.buildTransform(profile, ImageCms.createProfile("sRGB"), image.mode, mode).apply
+    return lambda part: part
+
+
 def _pixels(image: Image.Image) -> NDArray[Any]:
-    _check_size(image)
-    image = ImageOps.exif_transpose(image)
     if not image.mode.startswith(("I", "F")):
         return np.asarray(image.convert("RGBA" if image.has_transparency_data else "RGB"))
     grey = np.asarray(image)
@@ -57,46 +85,69 @@ def _pixels(image: Image.Image) -> NDArray[Any]:
     return np.repeat(levels[..., None], 3, axis=2)
 
 
-def _count_frames(image: Image.Image, path: Path) -> int:
+def _fitted(image: Image.Image, layout: Layout) -> Colours:
     _check_size(image)
+    image.load()
+    swaps, down, across = _ORIENTATIONS.get(image.getexif().get(ExifTags.Base.Orientation, 1), (False, 1, 1))
+    to_srgb = _to_srgb(image)
+    picture = Picture(image.width, image.height, lambda box: _pixels(to_srgb(image.crop(box))))
+    return fit(picture, layout, lambda rows: (rows.swapaxes(0, 1) if swaps else rows)[::down, ::across], swaps)
+
+
+def _decoded(file: BinaryIO) -> Iterator[tuple[Image.Image, float]]:
+    """Each frame and its delay in ms, which is 0 if it has none."""
+    image = _open(file)
+    if image.format == "PNG":
+        yield from png.animation(file) if _is_animated_png(image) else [(png.decode(file), 0)]
+        return
+    for frame in ImageSequence.Iterator(image) if image.format in ("GIF", "WEBP", "AVIF") else [image]:
+        _check_size(frame)
+        frame.load()
+        delay = frame.info.get("duration") or 0
+        yield frame, 0 if image.format == "GIF" and delay < _SHORTEST_GIF_MS else delay
+
+
+def _is_animated_png(image: Image.Image) -> bool:
+    return getattr(image, "custom_mimetype", None) == "image/apng"
+
+
+def _count_frames(file: BinaryIO) -> int | None:
+    """This also finds out whether the file is cut short. None if there are too many to count."""
+    image = _open(file)
     if image.format == "GIF":
-        with path.open("rb") as file:
-            file.seek(max(0, path.stat().st_size - 256))
-            if b"\0;" not in file.read():
-                raise ValueError("it has no end")
-    count = int(getattr(image, "n_frames", 1)) if image.format in ("GIF", "PNG", "WEBP", "AVIF") else 1
-    if 1 < count <= _READ_AHEAD_PIXELS // (image.width * image.height):
-        for frame in ImageSequence.Iterator(image):
-            _check_size(frame)
-            frame.load()
+        count = gif.count_frames(file, _MOST_COUNTED)
+    elif _is_animated_png(image):
+        controls = (kind for kind, _ in png.chunks(file) if kind == b"fcTL")
+        count = len(list(itertools.islice(controls, _MOST_COUNTED + 1)))
+        count = count if count <= _MOST_COUNTED else None
+    else:
+        count = int(getattr(image, "n_frames", 1)) if image.format in ("WEBP", "AVIF") else 1
+        image.verify()
+    if count and 1 < count <= min(_READ_AHEAD_FRAMES, _READ_AHEAD_PIXELS // (image.width * image.height)):
+        for _ in _decoded(file):
+            pass
     return count
 
 
 def open_image(path: Path, layout: Layout) -> Clip | None:
     """None if this is not an image."""
-    with _refusing(path):
+    with _refusing(path), path.open("rb") as file:
         try:
-            with _open(path) as image:
-                image.verify()
+            count = _count_frames(file)
         except UnidentifiedImageError:
-            with path.open("rb") as file:
-                if file.read(4).startswith(_SIGNATURES):
-                    raise ValueError("its header makes no sense") from None
+            file.seek(0)
+            if file.read(4).startswith(_SIGNATURES):
+                raise ValueError("its header makes no sense") from None
             return None
-        with _open(path) as image:
-            first = int(bool(image.info.get("default_image")))  # an APNG's cover is not part of its animation
-            count = _count_frames(image, path)
 
     def frames() -> Frames:
-        with _refusing(path):
-            image = _open(path)
-        with image:
-            for number in range(first, count):
+        with path.open("rb") as file:
+            decoded = _decoded(file)
+            while True:
                 with _refusing(path):
-                    image.seek(number)
-                    pixels = _pixels(image)
-                delay = image.info.get("duration") or 0
-                too_short = delay < _SHORTEST_GIF_MS if image.format == "GIF" else delay <= 0
-                yield fit(pixels, layout), (_USUAL_MS if too_short else delay) / 1000
+                    if (frame := next(decoded, None)) is None:
+                        return
+                    colours = _fitted(frame[0], layout)
+                yield colours, (frame[1] if frame[1] > 0 else _USUAL_MS) / 1000
 
-    return Clip(frames, picture=True, count=count - first)
+    return Clip(frames, picture=True, count=count)

@@ -9,7 +9,7 @@ from ..errors import PixelwireError
 from ..layout import Layout
 from .clip import Clip, Frames
 from .images import MOST_PIXELS
-from .scaling import fit
+from .scaling import Picture, fit
 
 
 def open_raw(source: BinaryIO, layout: Layout, size: str | None, fps: float | None) -> Clip:
@@ -28,6 +28,7 @@ def open_raw(source: BinaryIO, layout: Layout, size: str | None, fps: float | No
                     f"Standard input ended {len(data)} bytes into a frame of {width}x{height}. "
                     "Check that --size matches what is sent, and that it is rgb24."
                 )
-            yield fit(np.frombuffer(data, np.uint8).reshape(height, width, 3), layout), 1 / fps if fps else 0
+            rows = np.frombuffer(data, np.uint8).reshape(height, width, 3)
+            yield fit(Picture.of(rows), layout), 1 / fps if fps else 0
 
     return Clip(frames, picture=True, repeatable=False)

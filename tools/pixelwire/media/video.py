@@ -11,7 +11,7 @@ from ..errors import PixelwireError
 from ..layout import Layout
 from .clip import Clip, Colours, Frames
 from .images import MOST_PIXELS
-from .scaling import fit
+from .scaling import Picture, fit
 
 _SAMPLES = 8  # across each cell. They are picked, not averaged, so the averaging stays in linear light.
 _FEWEST_SAMPLES = 128
@@ -46,8 +46,9 @@ def _colours(frame: Any, layout: Layout) -> Colours:
         min(has, max(_SAMPLES * cell, _FEWEST_SAMPLES))
         for has, cell in zip((frame.width, frame.height), cells, strict=True)
     )
-    picture = frame.reformat(width, height, "rgb24", interpolation="POINT").to_ndarray()
-    return fit(np.rot90(picture, turns), layout)
+    has_alpha = frame.format.has_palette or any(component.is_alpha for component in frame.format.components)
+    picture = frame.reformat(width, height, "rgba" if has_alpha else "rgb24", interpolation="POINT").to_ndarray()
+    return fit(Picture.of(np.rot90(picture, turns)), layout)
 
 
 def _check_whole(path: Path, container: Any, stream: Any) -> None:
