@@ -134,6 +134,21 @@ def test_a_file_past_the_limit_is_refused(tmp_path):
         loaded(tmp_path, "#" * 2_000_000)
 
 
+@pytest.mark.parametrize(
+    "line",
+    [
+        "a." * 20_000 + "a = 1",
+        "[" + '"a" . ' * 20_000 + "a]",
+        "b = {" + "'a'." * 20_000 + "a = 1}",
+        "gamma = 0x" + "f" * 9000,
+    ],
+)
+def test_what_would_choke_the_parser_is_refused_first(tmp_path, line):
+    with pytest.raises(PixelwireError, match="line 2 has a .* of over"):
+        loaded(tmp_path, "\n" + line + "\n" + CLEAN)
+    assert loaded(tmp_path, f"# {line}\n{CLEAN}").settings == STORED
+
+
 def test_the_ready_configurations_and_the_manuals_examples_load():
     ready = [config.load(path) for path in (paths.BOARDS / "ready").glob("*.toml")]
     assert len(ready) == 5 and all(each.settings["max_milliamps"] for each in ready)
