@@ -10,6 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pixelwire import PixelwireError, config, paths
+from pixelwire.cli.common import load_config
 from pixelwire.layout import Layout, joined
 from pixelwire_pico import settings
 from rig import output, setup_of
@@ -229,6 +230,22 @@ def test_a_ledmap_with_gaps(tmp_path, encoding):
     text = '{"n": "x",\r\n " Width": 2, "MAP": [9, -1, 0]}'
     assert mapped(tmp_path, text.encode(encoding)).cells.tolist() == [[9, -1], [0, -1]]
     assert mapped(tmp_path, text.encode(encoding), width=3).cells.tolist() == [[9, -1, 0]]
+
+
+@pytest.mark.parametrize(
+    ("layout", "warning"),
+    [
+        ('map = "m.json"', "map leaves out 2 of the 4 pixels"),
+        ("width = 3\nheight = 1", "layout leaves out 1 of the 4 pixels"),
+        ("width = 2", None),
+    ],
+)
+def test_pixels_that_a_layout_leaves_out_are_counted(tmp_path, capsys, layout, warning):
+    (tmp_path / "m.json").write_text('{"map":[1,0]}')
+    (tmp_path / "c.toml").write_text(f'[layout]\n{layout}\n[[output]]\nchip = "p1806"\npin = 2\npixels = 5\nskip = 0')
+    load_config(tmp_path / "c.toml")
+    said = capsys.readouterr().err
+    assert warning in said if warning else not said
 
 
 @given(VALUES.map(json.dumps).map(str.encode) | st.binary(max_size=30))

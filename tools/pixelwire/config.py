@@ -35,6 +35,7 @@ class Config:
     layout: layout.Layout
     own_patterns: dict[str, Path] = field(default_factory=dict)
     skip_file: bytes = b""
+    warnings: tuple[str, ...] = ()
 
     @property
     def pixels(self) -> int:
@@ -143,7 +144,16 @@ def from_table(table: dict[str, Any], folder: Path = Path()) -> Config:
         settings["patterns"] = sorted(own_patterns)
     skip_file = _add_skips(settings, [sorted(set(output.skip)) for output in document.output])
     limits.check(settings, board)
-    return Config(board, settings, arrangement, own_patterns, skip_file)
+    return Config(board, settings, arrangement, own_patterns, skip_file, _left_out(document, arrangement))
+
+
+def _left_out(document: schema.Document, arrangement: layout.Layout) -> tuple[str, ...]:
+    in_use = sum(output.pixels - len(set(output.skip)) for output in document.output)
+    placed = len(set(arrangement.cells.ravel().tolist()) - {layout.GAP})
+    if placed == in_use:
+        return ()
+    what = "map" if document.layout and document.layout.map else "layout"
+    return (f"The {what} leaves out {in_use - placed} of the {in_use} pixels, so pictures leave those dark.",)
 
 
 def _add_skips(settings: Settings, skips: list[list[int]]) -> bytes:

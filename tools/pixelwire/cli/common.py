@@ -13,6 +13,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 from rich.table import Table
 
+from .. import config
 from ..pulses import Judge, describe, duration, windows
 
 # Users' text is printed as it is, never as Rich's markup.
@@ -46,6 +47,13 @@ StartChannel = Annotated[int, typer.Option(min=1, help="The FSEQ channel of the 
 def say(text: str) -> None:
     """Progress, warnings and errors go to standard error."""
     _err.print(text, soft_wrap=True)
+
+
+def load_config(path: Path) -> config.Config:
+    loaded = config.load(path)
+    for warning in loaded.warnings:
+        say(f"Warning: {warning}")
+    return loaded
 
 
 def tell(text: str) -> None:

@@ -10,10 +10,21 @@ from rich.live import Live
 
 from pixelwire_pico.chips import CHIPS
 
-from .. import config as configuration
 from .. import files
 from ..errors import PixelwireError, nearest
-from .common import ConfigFile, Json, MicroPython, finite, out, print_json, print_pulses, say, stop_on_terminate, tell
+from .common import (
+    ConfigFile,
+    Json,
+    MicroPython,
+    finite,
+    load_config,
+    out,
+    print_json,
+    print_pulses,
+    say,
+    stop_on_terminate,
+    tell,
+)
 from .install import warn_of_failing_patterns
 
 if TYPE_CHECKING:
@@ -66,7 +77,7 @@ def emulate(
     from ..virtual.view import Recorder
 
     stop_on_terminate()
-    loaded = configuration.load(config)
+    loaded = load_config(config)
     pico = VirtualPico(loaded, flash_image(loaded, {} if blank else None, micropython))
     recorder = Recorder(pico) if gif else None
     if gif:
@@ -119,7 +130,7 @@ def scope(
     from .. import scope as waveforms
     from .. import scope_picture
 
-    loaded = configuration.load(config) if config else None
+    loaded = load_config(config) if config else None
     if capture and (chip or loaded):
         known = CHIPS | {spec["chip"]: row for row, spec in (loaded.outputs() if loaded else ())}
         name = chip.strip().lower() if chip else loaded.settings["outputs"][0]["chip"] if loaded else ""

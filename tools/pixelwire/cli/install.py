@@ -8,13 +8,12 @@ import typer
 
 from .. import bootsel, discovery, files, reaching, stock_image
 from .. import build as builder
-from .. import config as configuration
 from .. import flash as flasher
 from .. import uf2 as images
 from ..boards import describe_release
 from ..config import Config
 from ..errors import PicoGoneError, PixelwireError
-from .common import ConfigFile, MicroPython, Serial, progress_bar, say, tell
+from .common import ConfigFile, MicroPython, Serial, load_config, progress_bar, say, tell
 
 _REPLACES = "This replaces MicroPython and all of the files on the Pico, stored shows included."
 _BOOT_SECONDS = 30
@@ -40,7 +39,7 @@ def build(
     """
     if not (out or uf2):
         raise PixelwireError("Say where the build should go, with --out FOLDER or --uf2 FILE.")
-    loaded = configuration.load(config)
+    loaded = load_config(config)
     if out:
         built = builder.build(loaded)
         builder.write_folder(built, out)
@@ -123,7 +122,7 @@ def flash(
 
     Example: `pixelwire flash boards/ready/lpd8806.toml`
     """
-    loaded = configuration.load(config)
+    loaded = load_config(config)
     if loaded.own_patterns:
         warn_of_failing_patterns(loaded, micropython)
     number = install(loaded, port, serial, micropython, yes)

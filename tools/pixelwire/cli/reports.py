@@ -7,12 +7,11 @@ import typer
 from pixelwire_pico.chips import CHIPS, Chip
 from pixelwire_pico.palettes import PALETTES
 
-from .. import config as configuration
 from .. import discovery, measure
 from .. import patterns as pattern_names
 from ..pico import Pico
 from ..pulses import windows
-from .common import ConfigFile, Json, Port, Serial, finite, print_json, print_table, tell
+from .common import ConfigFile, Json, Port, Serial, finite, load_config, print_json, print_table, tell
 
 _FAULTS = {
     1: "There are no settings. Run `pixelwire flash CONFIG`.",
@@ -136,7 +135,7 @@ def plan(config: ConfigFile, as_json: Json = False) -> None:
     """
     from ..plan import plan as work_out
 
-    found = work_out(configuration.load(config))
+    found = work_out(load_config(config))
     if as_json:
         return print_json(found)
     rows = [
