@@ -145,7 +145,7 @@ def test_a_file_past_the_limit_is_refused(tmp_path):
     ],
 )
 def test_what_would_choke_the_parser_is_refused_first(tmp_path, line):
-    with pytest.raises(PixelwireError, match="line 2 has a .* of over"):
+    with pytest.raises(PixelwireError, match=r"line 2 has a .* of over"):
         loaded(tmp_path, "\n" + line + "\n" + CLEAN)
     assert loaded(tmp_path, f"# {line}\n{CLEAN}").settings == STORED
 

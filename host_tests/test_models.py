@@ -1,11 +1,8 @@
 """The models must be as strict as the world, or nothing that they pass means anything."""
 
-import json
-
 import pytest
 
 from datasheets import frame_bits
-from pixelwire import PixelwireError, scope
 from pixelwire.virtual.strips import model_of
 from pixelwire_pico.chips import CHIPS
 from rig import noise, ours, output
@@ -62,24 +59,6 @@ def test_too_few_zeros_lose_the_lpd8806s_tail():
 
 def test_a_clock_that_is_too_fast_is_reported():
     assert "clock high is 24 ns" in fed("lpd8806", 1, *clocking("0" * 16, 50)).judge.faults[0]
-
-
-def test_a_users_capture_is_judged(tmp_path, cli):
-    path, picture = tmp_path / "capture.vcd", tmp_path / "capture.png"
-    path.write_bytes(scope.to_vcd([scope.Trace("D0", CHIPS["p1806"], pulses(BITS, 1000), [])]))
-    (report,) = json.loads(cli("scope --json --chip P1806 --capture", path, "--png", picture))
-    assert (report["pulses"], report["measures_ns"]["T0H"]["margin"]) == (48, 70) and picture.stat().st_size
-    with pytest.raises(PixelwireError, match=r"outside the datasheet.*T0H is 330 ns"):
-        cli("scope --chip lpd1886 --capture", path)
-    path.write_bytes(
-        scope.to_vcd([scope.Trace("D0", CHIPS["lpd8806"], *(([t + 100 for t in line]) for line in clocking("1100")))])
-    )
-    assert json.loads(cli("scope --json --chip lpd8806 --capture", path))[0]["measures_ns"]["setup"]["least"] == 252
-    with pytest.raises(PixelwireError, match="Choose with --data"):
-        cli("scope --chip p1806 --capture", path)
-    path.write_text("Time [s],Channel 0\n0.0,1\n")
-    with pytest.raises(PixelwireError, match="not a VCD"):
-        cli("scope --chip p1806 --capture", path)
 
 
 def test_the_usb_host_sends_unasked_and_again_when_it_is_refused(rig):

@@ -14,12 +14,16 @@ _MARKS = (
 )
 
 
-def read_bytes(path: Path, most: int) -> bytes:
+def read_start(path: Path, size: int) -> bytes:
     try:
         with path.open("rb") as file:
-            data = file.read(most + 1)
+            return file.read(size)
     except OSError as error:
         raise PixelwireError(f"Cannot read {path}: {error.strerror}. Check the name.") from None
+
+
+def read_bytes(path: Path, most: int) -> bytes:
+    data = read_start(path, most + 1)
     if len(data) > most:
         raise PixelwireError(f"{path} is over the limit of {most:,} bytes. Check that it is the right file.")
     return data
@@ -34,13 +38,21 @@ def _encoding_of(data: bytes) -> str:
     return "utf-8"
 
 
-def read_text(path: Path, most: int = 1 << 20) -> str:
+def decoded(data: bytes) -> str:
     """The text, with `\\n` for line ends. A byte that is not UTF-8 becomes U+FFFD, which harms no comment."""
-    data = read_bytes(path, most)
     text = data.decode(_encoding_of(data), errors="replace").lstrip("\ufeff").rstrip("\0\x1a")
     if "\0" in text:
-        raise PixelwireError(f"{path} is not a text file. Check that it is the right file, and save it as UTF-8.")
+        raise ValueError("it is not text")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def read_text(path: Path, most: int = 1 << 20) -> str:
+    try:
+        return decoded(read_bytes(path, most))
+    except ValueError:
+        raise PixelwireError(
+            f"{path} is not a text file. Check that it is the right file, and save it as UTF-8."
+        ) from None
 
 
 def check_writable(path: Path) -> None:

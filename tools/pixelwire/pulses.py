@@ -37,6 +37,7 @@ def describe(least: float, most: float) -> str:
 @dataclass
 class Judge:
     chip: Chip
+    sample_ns: float = 0  # a sampled pulse may truly be up to this much longer or shorter
     seen: dict[str, tuple[float, float]] = field(default_factory=dict)  # each measure's least and most
     faults: list[str] = field(default_factory=list)  # the first few
     fault_count: int = 0
@@ -49,7 +50,7 @@ class Judge:
         least, most = self.seen.get(name, (np.inf, -np.inf))
         self.seen[name] = min(least, float(values.min())), max(most, float(values.max()))
         least, most = windows(self.chip)[name]
-        outside = np.flatnonzero((values < least) | (values > most))
+        outside = np.flatnonzero((values < least - self.sample_ns) | (values > most + self.sample_ns))
         if len(outside):
             text = f"{name} is {duration(values[outside[0]])}; the window is {describe(least, most)}"
             self.fault(at[outside[0]], text, len(outside))

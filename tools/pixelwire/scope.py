@@ -7,11 +7,11 @@ from pathlib import Path
 
 import numpy as np
 from vcd import VCDWriter
-from vcd.reader import TokenKind, VCDParseError, tokenize
 
-from pixelwire_pico.chips import Chip
+from pixelwire_pico.chips import CHIPS, Chip
 
-from . import files
+from . import files, sigrok_file, vcd_file
+from .capture import Capture
 from .config import Config
 from .errors import PixelwireError, nearest
 from .pulses import Judge
@@ -20,7 +20,16 @@ from .virtual.pico import VirtualPico, flash_image
 
 MOST_CAPTURE_BYTES = 20 << 20
 TEST_COLOURS = np.array([(0xA5, 0x0F, 0xC3), (255, 0, 0), (0, 255, 0), (0, 0, 255)], np.uint8)
-_NANOSECONDS = {"s": 1e9, "ms": 1e6, "us": 1e3, "ns": 1, "ps": 1e-3, "fs": 1e-6}
+
+# A row that meets two revisions at once has narrower windows than either. Another controller need meet only one.
+_REVISIONS = {
+    "ws2812b": {
+        "the WS2812B of 2013": Chip(
+            t0h=(250, 400, 550), t1h=(650, 800, 950), t0l=(700, 1000), t1l=(300, 600), reset_us=50
+        ),
+        "the WS2812B V5": CHIPS["ws2813"],
+    }
+}
 
 
 @dataclass(frozen=True)
@@ -31,9 +40,11 @@ class Trace:
     chip: Chip
     data: list[float]
     clock: list[float]
+    whose: str = ""  # windows it is judged by
+    sample_ns: float = 0
 
     def judged(self) -> Judge:
-        judge = Judge(self.chip)
+        judge = Judge(self.chip, self.sample_ns)
         if not self.chip.framing:
             for rises, falls in judge.bursts(self.data[: len(self.data) // 2 * 2], math.inf):
                 judge.single_wire(rises, falls)
@@ -82,41 +93,49 @@ def to_vcd(traces: list[Trace]) -> bytes:
     return text.getvalue().encode()
 
 
-def read_vcd(path: Path) -> dict[str, list[float]]:
-    """Each one-bit signal's edges. One that starts high gets a rise at minus infinity."""
-    text = files.read_text(path, MOST_CAPTURE_BYTES)
-    text = text[max(text.find("$"), 0) :] + "\n"  # sigrok-cli may put a line of its own first
-    names: dict[str, str] = {}
-    edges: dict[str, list[float]] = {}
-    unit = now = 0.0
+def _read_capture(path: Path) -> Capture:
+    too_long = (
+        f"{path} is too long to judge: the limit is {{}}. Capture less, or fewer channels; a few frames are enough."
+    )
+    is_sigrok = files.read_start(path, len(sigrok_file.MAGIC)) == sigrok_file.MAGIC
+    if not is_sigrok and path.stat().st_size > MOST_CAPTURE_BYTES:
+        raise PixelwireError(too_long.format(f"a VCD of {MOST_CAPTURE_BYTES >> 20} MiB"))
     try:
-        for token in tokenize(io.BytesIO(text.encode("ascii", errors="replace"))):
-            if token.kind is TokenKind.TIMESCALE:
-                unit = float(getattr(token.timescale.magnitude, "value", token.timescale.magnitude))
-                unit *= _NANOSECONDS[token.timescale.unit.value]
-            elif token.kind is TokenKind.VAR and token.var.size == 1:
-                names[token.var.id_code] = token.var.ref_str
-            elif token.kind is TokenKind.CHANGE_TIME:
-                if token.time_change * unit < now:
-                    raise ValueError("its time runs backwards")
-                now = token.time_change * unit
-            elif token.kind is TokenKind.CHANGE_SCALAR:
-                code, high = token.scalar_change.id_code, token.scalar_change.value == "1"
-                if code not in edges:
-                    edges[code] = [-math.inf] * high
-                elif len(edges[code]) % 2 != high:
-                    edges[code].append(now)
-        if not unit or not names:
-            raise ValueError("it has no timescale, or no signals")
-    except (VCDParseError, ValueError, KeyError, OverflowError) as error:
-        cause = f"line {error.loc.line} is not VCD" if isinstance(error, VCDParseError) else error
-        raise PixelwireError(f"{path} is not a VCD file: {cause}. Export it as Value Change Dump.") from None
-    return {name: edges.get(code, []) for code, name in names.items()}
+        return (
+            sigrok_file.read(path)
+            if is_sigrok
+            else vcd_file.parse(files.decoded(files.read_bytes(path, MOST_CAPTURE_BYTES)))
+        )
+    except sigrok_file.TooLongError:
+        raise PixelwireError(too_long.format(f"{sigrok_file.MOST_EDGES:,} edges and 1 GiB of samples")) from None
+    except ValueError as error:
+        raise PixelwireError(
+            f"{path} is not a VCD or a sigrok file: {error}. Export the capture as a Value Change Dump (VCD)."
+        ) from None
 
 
-def captured(path: Path, chip: Chip, data: str | None, clock: str | None) -> Trace:
+def captured(path: Path, chip_name: str, chip: Chip, data: str | None, clock: str | None) -> Trace:
+    """Judged by the revision of the chip that it fits best."""
+    capture = _read_capture(path)
+    trace = _chosen_lines(path, capture.signals, chip, data, clock)
+    sample_ns = capture.sample_period(trace.clock if chip.framing else trace.data)
+    if not chip.framing and 2 * sample_ns > chip.t1h[1] - chip.t0h[1]:
+        raise PixelwireError(
+            f"{path} has a sample only every {sample_ns:.0f} ns, which is too few to judge these pulses. "
+            "Capture at 24 MS/s or more."
+        )
+    source = "its datasheet" if chip.datasheet else "a second-hand reading" if chip_name in CHIPS else "its table"
+    revisions = _REVISIONS.get(chip_name, {f"the {chip_name.upper()}": chip})
+    traces = [
+        replace(trace, chip=row, whose=f"{name}, from {source}", sample_ns=sample_ns) for name, row in revisions.items()
+    ]
+    return traces[0] if len(traces) == 1 else min(traces, key=lambda each: each.judged().fault_count)
+
+
+def _chosen_lines(
+    path: Path, signals: dict[str, list[float]], chip: Chip, data: str | None, clock: str | None
+) -> Trace:
     """Unnamed signals are told by their activity: a clock has more edges than its data."""
-    signals = read_vcd(path)
     for name in (data, clock):
         if name is not None and name not in signals:
             raise PixelwireError(f"{path} has no signal {name!r}. {nearest(name, signals)}")

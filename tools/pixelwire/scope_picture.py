@@ -43,7 +43,9 @@ class _Plot:
             if least or most < np.inf:
                 text += f"    margin {'+-'[margin < 0]}{duration(abs(margin))}"
             self._draw.text(
-                (self._left, self._top + 84 + 18 * line), text.replace("µ", "u"), _FAINT if margin >= 0 else _BAD
+                (self._left, self._top + 84 + 18 * line),
+                text.replace("µ", "u"),
+                _FAINT if margin >= -judge.sample_ns else _BAD,
             )
 
 

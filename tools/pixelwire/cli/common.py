@@ -80,7 +80,8 @@ def print_pulses(judges: Iterable[tuple[str, Judge]]) -> None:
             (least, most), (shortest, longest) = windows(judge.chip)[measure], judge.seen[measure]
             seen = describe(shortest, longest if most < math.inf or longest < 2 * shortest else math.inf)
             margin = judge.margin(measure)
-            verdict = duration(margin) if margin >= 0 else f"{duration(-margin)} OUTSIDE"
+            beyond = "within a sample" if -margin <= judge.sample_ns else f"{duration(-margin)} OUTSIDE"
+            verdict = duration(margin) if margin >= 0 else beyond
             rows.append(
                 (
                     "" if number else name,

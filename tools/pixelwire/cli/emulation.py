@@ -111,7 +111,9 @@ def scope(
         Path | None, typer.Option(help="Where to draw the waveform. By default scope.png, for a configuration.")
     ] = None,
     vcd: Annotated[Path | None, typer.Option(help="Write the virtual Pico's waveform for PulseView.")] = None,
-    capture: Annotated[Path | None, typer.Option(help="Judge this VCD from a logic analyser instead.")] = None,
+    capture: Annotated[
+        Path | None, typer.Option(help="Judge this logic analyser's capture instead: a VCD or PulseView's .sr.")
+    ] = None,
     chip: Annotated[
         str | None,
         typer.Option(
@@ -136,7 +138,7 @@ def scope(
         name = chip.strip().lower() if chip else loaded.settings["outputs"][0]["chip"] if loaded else ""
         if name not in known:
             raise PixelwireError(f"Unknown chip {chip!r}. {nearest(name, known)}")
-        traces = [waveforms.captured(capture, known[name], data, clock)]
+        traces = [waveforms.captured(capture, name, known[name], data, clock)]
     elif loaded:
         say("Running the virtual Pico...")
         traces, png = waveforms.emulated(loaded, micropython), png or Path("scope.png")
@@ -147,12 +149,15 @@ def scope(
             files.write_bytes(path, make(traces))
             say(f"Wrote {path}.")
     judges = [(trace.name, trace.judged()) for trace in traces]
+    basis = {"windows": traces[0].whose, "sample_ns": traces[0].sample_ns} if capture else {}
     if as_json:
-        print_json([{"line": name, **judge.summary()} for name, judge in judges])
+        print_json([{"line": name, **judge.summary(), **basis} for name, judge in judges])
     else:
         print_pulses(judges)
+        if capture:
+            whose, sample_ns = traces[0].whose, traces[0].sample_ns
+            tell(f"The windows are those of {whose}. Each pulse is allowed one sample, {sample_ns:.3g} ns.")
     if faults := [f"{name}: {judge.faults[0]}" for name, judge in judges if judge.faults]:
-        caveat = " Allow for the analyser's own sample period." if capture else ""
         raise PixelwireError(
-            f"{sum(judge.fault_count for _, judge in judges)} pulses are outside the datasheet. {faults[0]}.{caveat}"
+            f"{sum(judge.fault_count for _, judge in judges)} pulses are outside the datasheet. {faults[0]}."
         )

@@ -3,6 +3,7 @@
 import sys
 from pathlib import Path
 
+from .. import files
 from ..errors import PixelwireError
 from ..layout import Layout
 from . import fseq, images, raw, video
@@ -17,11 +18,7 @@ def check(path: Path, size: str | None, fps: float | None) -> bytes:
         return b""
     if size or fps:
         raise PixelwireError("--size and --fps describe raw RGB on standard input. For a file's pace, use --speed.")
-    try:
-        with path.open("rb") as file:
-            magic = file.read(4)
-    except OSError as error:
-        raise PixelwireError(f"Cannot read {path}: {error.strerror}. Check the name.") from None
+    magic = files.read_start(path, 4)
     if not magic:
         raise PixelwireError(f"{path} is empty. Copy or export it again.")
     return magic
