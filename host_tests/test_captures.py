@@ -112,6 +112,12 @@ def test_a_ws2812b_is_judged_by_the_revision_that_it_meets(cli, tmp_path, timing
     assert f"windows are those of the {whose}, from a second-hand reading" in said
 
 
+def test_round_widths_are_not_taken_for_a_sample_period(cli, tmp_path):
+    as_vcd(tmp_path / "a.vcd", pulses(BITS, 0, 250, 875, 1250), 1000, comment=False)
+    with pytest.raises(PixelwireError, match="T0H is 250 ns"):
+        cli("scope --chip p1806 --capture", tmp_path / "a.vcd")
+
+
 def test_a_capture_that_cannot_be_judged_gets_advice(cli, tmp_path):
     as_sr(tmp_path / "slow.sr", pulses(BITS), 2)
     (tmp_path / "cut.sr").write_bytes((tmp_path / "slow.sr").read_bytes()[:-30])

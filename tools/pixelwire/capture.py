@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 _PREFIXES = {"": 1, "k": 1e3, "m": 1e6, "g": 1e9}
-_COARSEST_GUESS_NS = 260  # an analyser of 4 MS/s
+_LONGEST_PULSE_NS = 5000
 
 
 @dataclass(frozen=True)
@@ -15,15 +15,15 @@ class Capture:
     unit_ns: float  # of the file's times
     sample_ns: float | None  # if the file says
 
-    def sample_period(self, edges: list[float]) -> float:
-        """Where the file does not say, like pulses that differ by one sample give it away."""
+    def sample_period(self, edges: list[float], coarsest_guess_ns: float) -> float:
+        """Where the file does not say, jitter gives it away: a 0 and a 1 come in more than two widths."""
         if self.sample_ns:
             return max(self.sample_ns, self.unit_ns)
-        widths = np.unique(np.diff(edges).round(3))
-        widths = widths[widths < 20 * _COARSEST_GUESS_NS]
+        spans = np.diff(edges).round(3)
+        widths = np.unique(spans[spans < _LONGEST_PULSE_NS])
         steps = np.diff(widths)
-        steps = steps[(steps > 3 * self.unit_ns) & (steps < _COARSEST_GUESS_NS)]
-        if len(steps) > 1:
+        steps = steps[(steps > 3 * self.unit_ns) & (steps < coarsest_guess_ns)]
+        if len(steps) and np.count_nonzero(np.diff(np.unique(spans[::2])) > 3 * self.unit_ns) > 1:
             period = float(widths.sum() / np.rint(widths / np.mean(steps[steps < 1.5 * steps.min()])).sum())
             if np.abs(widths - period * np.rint(widths / period)).max() <= 1.5 * self.unit_ns:
                 return period

@@ -118,8 +118,9 @@ def captured(path: Path, chip_name: str, chip: Chip, data: str | None, clock: st
     """Judged by the revision of the chip that it fits best."""
     capture = _read_capture(path)
     trace = _chosen_lines(path, capture.signals, chip, data, clock)
-    sample_ns = capture.sample_period(trace.clock if chip.framing else trace.data)
-    if not chip.framing and 2 * sample_ns > chip.t1h[1] - chip.t0h[1]:
+    coarsest_ns = chip.half_clock * 3 if chip.framing else (chip.t1h[1] - chip.t0h[1]) / 2
+    sample_ns = capture.sample_period(trace.clock if chip.framing else trace.data, coarsest_ns)
+    if not chip.framing and sample_ns > coarsest_ns:
         raise PixelwireError(
             f"{path} has a sample only every {sample_ns:.0f} ns, which is too few to judge these pulses. "
             "Capture at 24 MS/s or more."
