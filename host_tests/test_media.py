@@ -133,6 +133,44 @@ def test_another_colour_space_is_converted(tmp_path):
     profile[red], profile[green] = profile[green], profile[red]
     swapped = bytes(profile).replace("sRGB".encode("utf-16-be"), "sGRB".encode("utf-16-be"))
     assert played(saved(tmp_path, [[[200, 0, 0]]], icc_profile=swapped), 1)[0][0] == [[0, 200, 0]]
+    assert played(saved(tmp_path, [[[255, 0, 0]]], mode="P", icc_profile=swapped), 1)[0][0] == [[0, 255, 0]]
+
+
+def gif(*frames):
+    """Two pixels, of white, red, blue and a transparent one. Each frame is its left edge, one pixel, and its disposal."""
+    content = bytes.fromhex("474946383961 0200 0100 81 00 00 ffffff ff0000 0000ff 00ff00")
+    for left, colour, disposal in frames:
+        content += b"!\xf9\4" + struct.pack("<BHBx", disposal << 2 | (colour == 3), 5, 3)
+        content += b"," + struct.pack("<4HB", left, 0, 1, 1, 0) + b"\2\2" + struct.pack("<Hx", 0o504 | colour << 3)
+    return content + b";"
+
+
+@pytest.mark.parametrize(
+    ("frames", "expected"),
+    [
+        ([(0, 1, 1), (1, 2, 2), (0, 3, 0)], "r. rb r."),
+        ([(0, 1, 2), (1, 2, 0), (0, 1, 0)], "r. .b rb"),
+        ([(0, 1, 3), (1, 2, 0), (0, 3, 0)], "r. .b .b"),
+        ([(0, 1, 0), (0, 2, 3), (1, 2, 1)], "r. b. rb"),
+    ],
+)
+def test_a_gifs_frames_are_disposed_of_as_in_browsers(tmp_path, frames, expected):
+    (tmp_path / "a.gif").write_bytes(gif(*frames))
+    names = {(255, 0, 0): "r", (0, 0, 255): "b", (0, 0, 0): "."}
+    shown = ("".join(names[tuple(pixel)] for pixel in colours) for colours, _ in played(tmp_path / "a.gif"))
+    assert " ".join(shown) == expected
+
+
+def test_16_bit_greys_keep_their_depth_and_their_sense(tmp_path):
+    first, second = (Image.fromarray(np.array([levels], np.uint16)) for levels in ([100, 200], [300, 400]))
+    first.save(tmp_path / "a.png", save_all=True, append_images=[second])
+    assert [[pixel[0] for pixel in colours] for colours, _ in played(tmp_path / "a.png")] == [[100, 200], [300, 400]]
+    first.save(tmp_path / "a.tiff")
+    black_is_zero = struct.pack("<HHIH", 262, 3, 1, 1)
+    (tmp_path / "a.tiff").write_bytes(
+        (tmp_path / "a.tiff").read_bytes().replace(black_is_zero, black_is_zero[:8] + bytes(2))
+    )
+    assert played(tmp_path / "a.tiff")[0][0] == [[65435] * 3, [65335] * 3]
 
 
 @pytest.mark.parametrize("shape", [(1, 7), (5, 3), (40, 1), (60, 60)])

@@ -1,26 +1,48 @@
-"""Walks a GIF's blocks without decoding them (GIF89a), since Pillow plays a cut one as if it were whole."""
+"""Walks a GIF's blocks (GIF89a). Pillow decodes each frame alone, and would play a cut file as if it were whole."""
 
-import os
+import io
+import struct
+from collections.abc import Iterator
 from typing import BinaryIO
 
+from PIL import Image
+
+from .layers import Disposal, Layer
+
 _EXTENSION, _IMAGE, _TRAILER = b"!", b",", b";"
+_GRAPHIC_CONTROL = b"\xf9"
 _HAS_COLOURS = 0x80
+_DISPOSALS = {2: Disposal.CLEAR, 3: Disposal.RESTORE, 4: Disposal.RESTORE}  # browsers take 4 for 3
+_SHORTEST_MS = 20  # browsers take a shorter delay for none
 
 
-def count_frames(file: BinaryIO, most: int) -> int | None:
-    """None if there are more than `most`. Anything after the trailer is not ours to judge."""
+def frames(file: BinaryIO) -> Iterator[tuple[bytes, bytes, bytes]]:
+    """For each: the screen's description, the frame's control block, and its image. What follows the end is ignored."""
     file.seek(6)
-    _skip_colours(file, _read(file, 7)[4])
-    frames = 0
-    while frames <= most and (mark := _read(file, 1)) != _TRAILER:
-        if mark == _IMAGE:
-            _skip_colours(file, _read(file, 9)[8])
-            frames += 1
-        if mark in (_IMAGE, _EXTENSION):
-            _read(file, 1)  # the code size, or the kind of extension
-            while size := _read(file, 1)[0]:
-                file.seek(size, os.SEEK_CUR)
-    return frames if frames <= most else None
+    screen = _read(file, 7)
+    screen += _colours(file, screen[4])
+    control = b""
+    while (mark := _read(file, 1)) != _TRAILER:
+        if mark == _EXTENSION:
+            kind, data = _read(file, 1), _sub_blocks(file)
+            control = data if kind == _GRAPHIC_CONTROL and data[0] >= 4 else control
+        elif mark == _IMAGE:
+            place = _read(file, 9)
+            yield screen, control, place + _colours(file, place[8]) + _read(file, 1) + _sub_blocks(file)
+            control = b""
+
+
+def layers(file: BinaryIO, most_pixels: int) -> Iterator[Layer]:
+    for screen, control, image in frames(file):
+        left, top, width, height = struct.unpack_from("<4H", image)
+        if width * height > most_pixels:
+            raise Image.DecompressionBombError
+        flags, hundredths = struct.unpack_from("<BH", control, 1) if control else (0, 0)
+        alone = b"GIF89a" + image[4:8] + screen[4:] + (control and _EXTENSION + _GRAPHIC_CONTROL + control)
+        still = Image.open(io.BytesIO(alone + _IMAGE + bytes(4) + image[4:] + _TRAILER), formats=["GIF"])
+        delay_ms = 10 * hundredths if 10 * hundredths >= _SHORTEST_MS else 0
+        disposal = _DISPOSALS.get(flags >> 2 & 7, Disposal.KEEP)
+        yield Layer(still, left, top, blends=True, disposal=disposal, delay_ms=delay_ms)
 
 
 def _read(file: BinaryIO, size: int) -> bytes:
@@ -30,6 +52,12 @@ def _read(file: BinaryIO, size: int) -> bytes:
     return data
 
 
-def _skip_colours(file: BinaryIO, flags: int) -> None:
-    if flags & _HAS_COLOURS:
-        file.seek(3 << (flags & 7) + 1, os.SEEK_CUR)
+def _colours(file: BinaryIO, flags: int) -> bytes:
+    return _read(file, 3 << (flags & 7) + 1) if flags & _HAS_COLOURS else b""
+
+
+def _sub_blocks(file: BinaryIO) -> bytes:
+    data = bytearray(_read(file, 1))
+    while size := data[-1]:
+        data += _read(file, size + 1)
+    return bytes(data)

@@ -16,6 +16,7 @@ from ..errors import PixelwireError
 from ..layout import Layout
 from . import gif, png
 from .clip import Clip, Colours, Frames
+from .layers import composed
 from .scaling import Picture, fit
 
 MOST_PIXELS = 64_000_000
@@ -25,7 +26,7 @@ _READ_AHEAD_FRAMES = 2000
 _MOST_COUNTED = 20_000  # frames; a longer animation starts without a look at its end
 _FORMATS = ("PNG", "GIF", "JPEG", "WEBP", "BMP", "TIFF", "PPM", "TGA", "ICO", "QOI", "AVIF")
 _SIGNATURES = (b"\x89PNG", b"GIF8", b"\xff\xd8\xff")
-_SHORTEST_GIF_MS = 20
+_WHITE_IS_ZERO = 0  # a kind of TIFF, which Pillow inverts only up to 8 bits
 _USUAL_MS = 100  # what browsers make of a delay of zero
 
 # By EXIF's orientation: whether to swap rows with columns, and then the step through the rows and through the columns.
@@ -67,12 +68,16 @@ def _check_size(image: Image.Image) -> None:
 
 def _to_srgb(image: Image.Image) -> Callable[[Image.Image], Image.Image]:
     """Phones and print shops write other colour spaces. A profile that makes no sense is ignored, as by viewers."""
-    if image.info.get("icc_profile") and image.mode in ("RGB", "RGBA", "CMYK"):
+    if image.info.get("icc_profile") and image.mode in ("RGB", "RGBA", "P", "CMYK"):
         with suppress(OSError, ImageCms.PyCMSError):
             profile = ImageCms.ImageCmsProfile(io.BytesIO(image.info["icc_profile"]))
-            if "sRGB" not in ImageCms.getProfileDescription(profile) and "transparency" not in image.info:
-                mode = image.mode.replace("CMYK", "RGB")
-                return ImageCms.buildTransform(profile, ImageCms.createProfile("sRGB"), image.mode, mode).apply
+            if "sRGB" not in ImageCms.getProfileDescription(profile):
+                ours = "RGBA" if image.has_transparency_data else "RGB"
+                theirs = "CMYK" if image.mode == "CMYK" else ours
+                transform = ImageCms.buildTransform(profile, ImageCms.createProfile("sRGB"), theirs, ours)
+                return lambda part: transform.apply(part.convert(theirs))
+    if image.mode.startswith("I;16") and image.getexif().get(ExifTags.Base.PhotometricInterpretation) == _WHITE_IS_ZERO:
+        return lambda part: Image.fromarray(~np.asarray(part))
     return lambda part: part
 
 
@@ -97,14 +102,16 @@ def _fitted(image: Image.Image, layout: Layout) -> Colours:
 def _decoded(file: BinaryIO) -> Iterator[tuple[Image.Image, float]]:
     """Each frame and its delay in ms, which is 0 if it has none."""
     image = _open(file)
-    if image.format == "PNG":
-        yield from png.animation(file) if _is_animated_png(image) else [(png.decode(file), 0)]
-        return
-    for frame in ImageSequence.Iterator(image) if image.format in ("GIF", "WEBP", "AVIF") else [image]:
-        _check_size(frame)
-        frame.load()
-        delay = frame.info.get("duration") or 0
-        yield frame, 0 if image.format == "GIF" and delay < _SHORTEST_GIF_MS else delay
+    if image.format == "GIF":
+        yield from composed(image.size, gif.layers(file, MOST_PIXELS))
+    elif _is_animated_png(image):
+        yield from composed(image.size, png.layers(file))
+    elif image.format == "PNG":
+        yield png.decode(file), 0
+    else:
+        for frame in ImageSequence.Iterator(image) if image.format in ("WEBP", "AVIF") else [image]:
+            frame.load()
+            yield frame, frame.info.get("duration") or 0
 
 
 def _is_animated_png(image: Image.Image) -> bool:
@@ -114,11 +121,10 @@ def _is_animated_png(image: Image.Image) -> bool:
 def _count_frames(file: BinaryIO) -> int | None:
     """This also finds out whether the file is cut short. None if there are too many to count."""
     image = _open(file)
-    if image.format == "GIF":
-        count = gif.count_frames(file, _MOST_COUNTED)
-    elif _is_animated_png(image):
-        controls = (kind for kind, _ in png.chunks(file) if kind == b"fcTL")
-        count = len(list(itertools.islice(controls, _MOST_COUNTED + 1)))
+    count: int | None
+    if image.format == "GIF" or _is_animated_png(image):
+        marks = gif.frames(file) if image.format == "GIF" else (1 for kind, _ in png.chunks(file) if kind == b"fcTL")
+        count = sum(1 for _ in itertools.islice(marks, _MOST_COUNTED + 1))
         count = count if count <= _MOST_COUNTED else None
     else:
         count = int(getattr(image, "n_frames", 1)) if image.format in ("WEBP", "AVIF") else 1

@@ -10,9 +10,11 @@ from typing import BinaryIO
 import numpy as np
 from PIL import Image
 
+from .layers import Disposal, Layer
+
 SIGNATURE = b"\x89PNG\r\n\x1a\n"
 _SHARED = (b"PLTE", b"tRNS", b"iCCP", b"eXIf")  # chunks that every frame needs
-_DISPOSE_BACKGROUND, _DISPOSE_PREVIOUS = 1, 2
+_DISPOSALS = {1: Disposal.CLEAR, 2: Disposal.RESTORE}
 _BLEND_OVER = 1
 _GREY, _RGB = 0, 2  # colour types
 
@@ -78,36 +80,16 @@ def _stored_frames(file: BinaryIO, shared: dict[bytes, bytes]) -> Iterator[_Fram
         yield frame
 
 
-def _in_rgba(image: Image.Image) -> Image.Image:
-    if not image.mode.startswith("I"):
-        return image.convert("RGBA")
-    grey = np.asarray(image)  # 16 bits, which `convert` would clip
-    alpha = np.where(grey == image.info.get("transparency", -1), 0, 255)
-    return Image.fromarray(np.stack([(grey.astype(np.uint32) + 128) // 257, alpha], axis=-1).astype(np.uint8)).convert(
-        "RGBA"
-    )
-
-
-def animation(file: BinaryIO) -> Iterator[tuple[Image.Image, float]]:
-    """Each frame, which is good until the next, and its delay in ms."""
+def layers(file: BinaryIO) -> Iterator[Layer]:
     shared: dict[bytes, bytes] = {}
-    canvas = None
     for frame in _stored_frames(file, shared):
         width, height, left, top, delay, scale, disposal, blend = struct.unpack_from(">4I2H2B", frame.control, 4)
-        canvas = canvas or Image.new("RGBA", struct.unpack_from(">II", shared[b"IHDR"]))
-        box = left, top, left + width, top + height
-        if box[2] > canvas.width or box[3] > canvas.height:
+        whole_width, whole_height = struct.unpack_from(">II", shared[b"IHDR"])
+        if left + width > whole_width or top + height > whole_height:
             raise ValueError("a frame lies outside the picture")
         parts = [(b"IHDR", struct.pack(">II", width, height) + shared[b"IHDR"][8:])]
         parts += [(kind, shared[kind]) for kind in _SHARED if kind in shared]
         parts += [(b"IDAT", bytes(frame.data)), (b"IEND", b"")]
         still = decode(io.BytesIO(SIGNATURE + b"".join(_chunk(*part) for part in parts)))
-        canvas.info = {key: still.info[key] for key in ("icc_profile", "exif") if key in still.info}
-        before = canvas.crop(box) if disposal == _DISPOSE_PREVIOUS else None
-        if blend == _BLEND_OVER:
-            canvas.alpha_composite(_in_rgba(still), (left, top))
-        else:
-            canvas.paste(_in_rgba(still), box)
-        yield canvas, 1000 * delay / (scale or 100)
-        if disposal in (_DISPOSE_BACKGROUND, _DISPOSE_PREVIOUS):
-            canvas.paste(before or (0, 0, 0, 0), box)
+        delay_ms = 1000 * delay / (scale or 100)
+        yield Layer(still, left, top, blend == _BLEND_OVER, _DISPOSALS.get(disposal, Disposal.KEEP), delay_ms)
