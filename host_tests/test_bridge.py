@@ -116,7 +116,7 @@ def test_discovery(bridge):
 def test_universes(bridge, size):
     parts = (7, PICTURE[:512]), (8, PICTURE[size:]), (9, b"xx")
     assert bridge.send("sacn", *(e131(*part) for part in parts)) == [PICTURE]
-    assert bridge.send("artnet", art(7, b"ab")) == [b"ab" + bytes(598)]  # no waiting for ever on universe 8
+    assert bridge.send("artnet", art(7, b"ab")) == [b"ab".ljust(size, b"\0") + PICTURE[size:]]  # 8 is not awaited
     assert bridge.send("artnet", *(art(*part) for part in parts)) == [PICTURE]
 
 
@@ -139,8 +139,8 @@ def test_sync_is_awaited_but_not_for_ever(bridge):
     assert bridge.send("sacn", bytes(SyncPacket((1,) * 16, 9).getBytes())) == [PICTURE]
     assert bridge.send("artnet", ART_SYNC, art(0, b"ab")) == []
     assert bridge.send("ddp", ddp(flags=0x41)) == []  # another sender's push
-    assert bridge.send("artnet", ART_SYNC) == [b"ab" + bytes(598)]
-    assert bridge.send("artnet", art(0, b"cd"), wait=2) == [b"cd" + bytes(598)]
+    assert bridge.send("artnet", ART_SYNC) == [b"ab" + bytes(508) + PICTURE[510:]]
+    assert bridge.send("artnet", art(0, b"cd"), wait=2) == [b"cd" + bytes(508) + PICTURE[510:]]
 
 
 def test_opc_over_tcp_in_pieces(bridge):
@@ -239,14 +239,16 @@ def test_an_option_that_cannot_apply_is_refused(cli, options, message):
         ("xLights, Art-Net with sync", 100, {}, "Dropping Art-Net packets from 127.0.0.1.*--universe 1"),
         ("xLights, Art-Net with sync", 200, {}, "no universe 0.*--universe 1"),
         ("FPP, DDP", 100, {"offset": 5000}, "starts at byte 0, and the strips take 5000 to 5299.*--offset"),
+        ("xLights, sACN", 200, {"start_channel": 2}, "a pixel is split"),
         ("xLights, sACN", 100, {"offset": 9}, "Use --start-channel"),
     ],
 )
-def test_a_mismatch_is_explained_once(name, pixels, options, advice):
+@pytest.mark.parametrize("colour", [b"\xff\0\0\0", b"\0\0\xff\0"])
+def test_a_mismatch_is_explained_once(name, pixels, options, advice, colour):
     sender = NETWORK[name]
     with closing(Bridge([pixels], **options)) as bridge:
         for frame in range(8):
-            bridge.send(sender.protocol, *sender.packets(b"\xff\0\0\0"[: sender.width] * pixels, frame), wait=0)
+            bridge.send(sender.protocol, *sender.packets(colour[: sender.width] * pixels, frame), wait=0)
     assert len([line for line in bridge.said if re.search(advice, line)]) == 1
 
 
@@ -267,12 +269,19 @@ def test_what_a_sender_left_behind_goes_dark(bridge, clock, offset, pause, anoth
     assert bridge.send("ddp", ddp(b"\0\0\xff", offset, 0x41)) == [(bytes(offset) + b"\0\0\xff").ljust(600, b"\0")]
 
 
-@pytest.mark.parametrize(("bridge", "pause"), [({}, 2), ({"holds": True}, 60)], indirect=["bridge"])
+@pytest.mark.parametrize(("bridge", "pause"), [({}, 4), ({"holds": True}, 60)], indirect=["bridge"])
 def test_parts_that_are_not_sent_again_stay(bridge, clock, pause):
     bridge.send("artnet", art(0, PICTURE[:510]))
     clock.append(pause)
     assert bridge.send("artnet", art(1, PICTURE[510:])) == [PICTURE]
     assert bridge.send("ddp", ddp(flags=0x41)) == []
+
+
+def test_a_source_that_loses_one_universe_keeps_the_others_until_it_leaves(bridge, clock):
+    bridge.send("sacn", e131(1, PICTURE[:510]), e131(2, PICTURE[510:]))
+    assert bridge.send("sacn", e131(2, b"abc", source=2, priority=150)) == [PICTURE[:510] + b"abc" + bytes(87)]
+    clock.append(3)
+    assert bridge.send("sacn", e131(2, b"abc", source=2, priority=150)) == [bytes(510) + b"abc" + bytes(87)]
 
 
 def test_two_senders_share_the_strips_whatever_their_pixels(bridge):

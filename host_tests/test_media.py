@@ -137,7 +137,7 @@ def test_another_colour_space_is_converted(tmp_path):
 
 
 def gif(*frames):
-    """Two pixels, of white, red, blue and a transparent one. Each frame is its left edge, one pixel, and its disposal."""
+    """Two pixels; the colours are white, red, blue and clear. Each frame is a left edge, a colour and a disposal."""
     content = bytes.fromhex("474946383961 0200 0100 81 00 00 ffffff ff0000 0000ff 00ff00")
     for left, colour, disposal in frames:
         content += b"!\xf9\4" + struct.pack("<BHBx", disposal << 2 | (colour == 3), 5, 3)

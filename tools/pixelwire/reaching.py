@@ -66,7 +66,7 @@ def status(repl_port: str, tries: int = 5) -> dict[str, Any]:
     """What the firmware says of itself on the REPL's port, when it has a second for frames."""
     try:
         with open_port(repl_port) as port:
-            port.timeout = 1
+            port.timeout = 0.6
             for _ in range(tries):
                 port.write(protocol.STATUS_QUERY)
                 _, found, text = port.readline().partition(protocol.STATUS_PREFIX)

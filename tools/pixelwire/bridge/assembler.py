@@ -1,30 +1,18 @@
 """Gathers packets into frames."""
 
-from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .canvas import Canvas
+from .canvas import Canvas, Part
 
 QUIET_SECONDS = 0.01  # with no push or sync to wait for, this long a silence ends a frame
 LONGEST_WAIT = 1.0  # for a push or a sync that does not come
 _MOST_HELD_COPIES = 2  # nor is one awaited while more frames than this go by
 _MEMORY_SECONDS = 1.5  # a part that has not come for this long is no longer expected
 _MOST_PARTS = 4096
-
-
-@dataclass(frozen=True)
-class Part:
-    """One packet's worth of a frame."""
-
-    protocol: str
-    host: str
-    sender: Hashable  # which of the host's programs
-    width: int  # channels a pixel
-    offset: int  # in channels; the data may lie partly or wholly outside the pixels
-    data: bytes
 
 
 class Assembler:
@@ -52,7 +40,7 @@ class Assembler:
         if (place in self._copies and not hold) or len(self._copies) >= _MOST_PARTS:
             self._end(now)
         data = part.data[low - part.offset : high - part.offset]
-        self._canvas.put((part.protocol, part.host, part.sender), part.width, low, data, now)
+        self._canvas.put(part if len(data) == len(part.data) else replace(part, offset=low, data=data), now)
         known = place in self._usual
         self._copies[place] = self._copies.get(place, 0) + 1
         self._origins.add((part.protocol, part.host))

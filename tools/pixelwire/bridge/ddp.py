@@ -5,8 +5,8 @@ import struct
 
 from pixelwire_pico import __version__
 
-from .assembler import QUIET_SECONDS, Assembler, Part
-from .canvas import RGB, RGBW
+from .assembler import QUIET_SECONDS, Assembler
+from .canvas import RGB, RGBW, Part
 from .packet import DroppedError, MalformedError, Packet
 from .recent import Recent
 

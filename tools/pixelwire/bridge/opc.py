@@ -3,7 +3,8 @@
 import itertools
 import struct
 
-from .assembler import Assembler, Part
+from .assembler import Assembler
+from .canvas import Part
 from .notices import Notices
 from .packet import MalformedError, Packet
 
