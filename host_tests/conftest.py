@@ -5,8 +5,8 @@ import pytest
 from typer.testing import CliRunner
 
 from pixelwire import PixelwireError, bootsel, discovery, stock_image
-from pixelwire.boards import all_boards
 from pixelwire.cli import app
+from pixelwire.config.boards import all_boards
 from rig import LONG, Rig
 
 hypothesis.settings.register_profile(

@@ -9,8 +9,9 @@ import zlib
 import numpy as np
 
 from datasheets import CLOCKED
-from pixelwire import build, config, uf2
-from pixelwire.plan import plan
+from pixelwire import build, uf2
+from pixelwire.config import loading
+from pixelwire.config.plan import plan
 from pixelwire.virtual import direct
 from pixelwire.virtual.pico import VirtualPico, flash_image
 
@@ -32,7 +33,7 @@ def output(chip="p1806", pixels=4, pin=2, **more):
 
 def setup_of(*outputs, standalone=None, **top):
     quiet = {"pattern": "off", "timeout": 600}
-    return config.from_table({"output": list(outputs) or [output()], "standalone": standalone or quiet} | top)
+    return loading.from_table({"output": list(outputs) or [output()], "standalone": standalone or quiet} | top)
 
 
 def ours(payload, kind=b"F", flags=0, length=None):

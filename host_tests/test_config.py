@@ -9,9 +9,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pixelwire import PixelwireError, config, paths
+from pixelwire import PixelwireError, paths
 from pixelwire.cli.common import load_config
-from pixelwire.layout import Layout, joined
+from pixelwire.config import loading
+from pixelwire.config.layout import Layout, joined
 from pixelwire_pico import settings
 from rig import output, setup_of
 
@@ -43,7 +44,7 @@ MINE = {"t0h": [200, 400], "t1h": [600, 900], "bit": 1250, "reset_us": 50}
 def loaded(tmp_path, content):
     path = tmp_path / "strips.toml"
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
-    return config.load(path)
+    return loading.load(path)
 
 
 @pytest.mark.parametrize(
@@ -151,14 +152,14 @@ def test_what_would_choke_the_parser_is_refused_first(tmp_path, line):
 
 
 def test_the_ready_configurations_and_the_manuals_examples_load():
-    ready = [config.load(path) for path in (paths.BOARDS / "ready").glob("*.toml")]
+    ready = [loading.load(path) for path in (paths.BOARDS / "ready").glob("*.toml")]
     assert len(ready) == 5 and all(each.settings["max_milliamps"] for each in ready)
     pages = [Path("README.md"), *Path("docs").glob("*.md")]
     examples = [text for page in pages for text in re.findall(r"```toml\n(.*?)```", page.read_text("utf-8"), re.S)]
     assert len(examples) > 3
     for text in examples:
         whole = text if "[[output]]" in text else text + '[[output]]\nchip = "p1806"\npin = 2\npixels = 256\n'
-        config.from_table(config._parse(whole))
+        loading.from_table(loading._parse(whole))
 
 
 VALUES = st.recursive(
@@ -188,7 +189,7 @@ def test_any_value_anywhere_loads_or_is_refused(key, value, place):
     tables = [{}, output(), {}, {"width": 2}]
     tables[place] |= {key: value}
     try:
-        setup = config.from_table(
+        setup = loading.from_table(
             tables[0] | {"output": [tables[1]], "layout": tables[3]} | ({"standalone": tables[2]} if place else {})
         )
     except PixelwireError:
@@ -222,7 +223,7 @@ def test_reversed_strips_skipped_pixels_and_several_picos():
 
 def mapped(folder, content, **layout):
     (folder / "ledmap.json").write_bytes(content)
-    return config.from_table({"output": [output(pixels=10)], "layout": {"map": "ledmap.json"} | layout}, folder).layout
+    return loading.from_table({"output": [output(pixels=10)], "layout": {"map": "ledmap.json"} | layout}, folder).layout
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])

@@ -11,9 +11,10 @@ import numpy as np
 import pytest
 import serial
 
-from pixelwire import PixelwireError, __version__, bootsel, build, config, discovery, flash, stock_image, uf2
-from pixelwire.boards import all_boards
+from pixelwire import PixelwireError, __version__, bootsel, build, discovery, flash, stock_image, uf2
 from pixelwire.cli import app, install
+from pixelwire.config import loading
+from pixelwire.config.boards import all_boards
 from pixelwire.connection import Connection
 from pixelwire.serial_port import open_port
 from pixelwire.virtual.pico import flash_image
@@ -37,7 +38,7 @@ def test_build_writes_exactly_the_picos_files_and_spares_a_strangers_main(cli, f
     (folder / build.PACKAGE / "old.mpy").touch()
     cli("build", file, "--out", folder)
     written = {path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
-    assert written == build.build(config.load(file))
+    assert written == build.build(loading.load(file))
     (folder / "main.py").write_text("mine")
     with pytest.raises(PixelwireError, match="not pixelwire's"):
         cli("build", file, "--out", folder)
@@ -47,10 +48,10 @@ def test_build_writes_exactly_the_picos_files_and_spares_a_strangers_main(cli, f
 def test_a_users_pattern_is_compiled_or_refused_with_its_line(file, tmp_path):
     file.write_text(TEXT.replace("off", "My Dots.py"))
     (tmp_path / "My Dots.py").write_text("def pixel(index, count, seconds):\r\n    return 1, 2, 3\r\n", "utf-16")
-    assert f"{build.PACKAGE}/patterns/my_dots.mpy" in build.build(config.load(file))
+    assert f"{build.PACKAGE}/patterns/my_dots.mpy" in build.build(loading.load(file))
     (tmp_path / "My Dots.py").write_text("\ndef pixel(:\n")
     with pytest.raises(PixelwireError, match="line 2"):
-        build.build(config.load(file))
+        build.build(loading.load(file))
 
 
 def test_the_one_file_image_lights_within_a_second_with_no_host(cli, file, tmp_path):
@@ -63,7 +64,7 @@ def test_the_one_file_image_lights_within_a_second_with_no_host(cli, file, tmp_p
     for at in range(0, len(blocks), 512):
         address = int.from_bytes(blocks[at + 12 : at + 16], "little") - 0x10000000
         content[address : address + 256] = blocks[at + 32 : at + 288]
-    rig = Rig(config.load(file), bytes(content), plugged=False, connect=False)
+    rig = Rig(loading.load(file), bytes(content), plugged=False, connect=False)
     strip, data = rig.strips[0], rig.virtual.machine.watch(2)
     rig.virtual.run_until(lambda: strip.levels.any(), most=1)
     assert strip.levels[-1].any() and rig.virtual.faults() == [] and data[0] > strip.frames[0].start - 1000
@@ -138,7 +139,7 @@ def test_flash_over_a_running_pico_loses_nothing_at_any_cut(cli, file):
     own_main = build.build(old)["main.py"] + b"# edited\n"
     outdated = {f"{build.PACKAGE}/strip.mpy": b"outdated", f"{build.PACKAGE}/gone.mpy": b"stale", "main.py": own_main}
     rig = Rig(old, flash_image(old, build.build(old) | outdated | theirs))
-    new, journal = config.load(file), rig.journal()
+    new, journal = loading.load(file), rig.journal()
     rig.virtual.attach(new)
     with serving(rig.virtual):
         assert "is running on Pico" in cli("flash", file)

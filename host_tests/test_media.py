@@ -19,7 +19,7 @@ from PIL import Image, ImageCms, ImageOps
 
 from pixelwire import PixelwireError, media, streaming
 from pixelwire.__main__ import main
-from pixelwire.layout import Layout
+from pixelwire.config.layout import Layout
 from pixelwire.media import scaling
 from pixelwire.media.clip import Clip
 from pixelwire.media.raw import open_raw

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pixelwire import patterns
+from pixelwire.config import patterns
 from pixelwire_pico.palettes import PALETTES
 from pixelwire_pico.scene import Pattern
 

@@ -5,9 +5,10 @@ import time
 import pytest
 
 from datasheets import EVERY_CHIP, LPD880X
-from pixelwire import config, identify
-from pixelwire.boards import all_boards
+from pixelwire import identify
 from pixelwire.cli import setup
+from pixelwire.config import loading
+from pixelwire.config.boards import all_boards
 from pixelwire.probing import LED_MILLIAMPS, Probe
 from pixelwire.virtual.pico import flash_image
 from pixelwire.virtual.server import serving
@@ -86,14 +87,14 @@ def test_the_whole_conversation(rig, cli, tmp_path, monkeypatch):
         cli("setup", tmp_path / "new.toml", typed="\ny\nLPD8806\n\n\n5\nn\n900\nn\n")
     del rig.settle
     rig.strips[0].judge.faults.clear()
-    written = config.load(tmp_path / "new.toml").settings
+    written = loading.load(tmp_path / "new.toml").settings
     assert written["outputs"] == [output("lpd8806", 3, order="brg")] and written["max_milliamps"] == 900
     assert rig.pico.info()["settings"] == rig.pico._settings
 
 
 def test_with_no_pico_it_only_asks(cli, tmp_path):
     cli("setup", tmp_path / "new.toml", typed="pico-w\nlpd18\nlb\n25\nGP4\nten\n10\n\n1\n2A\n\n")
-    written = config.load(tmp_path / "new.toml")
+    written = loading.load(tmp_path / "new.toml")
     assert (written.board.name, written.settings["outputs"]) == ("pico-w", [output("lb1908", 10, 4, order="rgb")])
     assert (tmp_path / "new.toml").read_text().count("#") > 6
 
@@ -104,7 +105,7 @@ def test_it_offers_the_board_that_it_finds(rig, cli, tmp_path, monkeypatch):
     monkeypatch.setattr(identify, "board_of", renamed.get)
     with serving(rig.virtual):
         cli("setup", tmp_path / "new.toml", typed="\nn\np1806\n\n5\nn\n\n")
-    assert config.load(tmp_path / "new.toml").board.name == "pico-w"
+    assert loading.load(tmp_path / "new.toml").board.name == "pico-w"
 
 
 def test_the_board_of_a_pico_with_only_micropython_is_found_and_its_program_goes_on():

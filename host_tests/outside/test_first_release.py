@@ -9,7 +9,8 @@ from pathlib import Path
 import pytest
 from PIL import Image
 
-from pixelwire import build, config
+from pixelwire import build
+from pixelwire.config import loading
 from pixelwire.virtual.pico import flash_image
 from pixelwire.virtual.server import serving
 from released.test_promises import FILES
@@ -69,7 +70,7 @@ def drive(command, rig, server, folder):
 
 
 def test_its_commands_drive_todays_firmware(old, file, tmp_path):
-    setup = config.load(file)
+    setup = loading.load(file)
     rig = Rig(setup, flash_image(setup))
     with serving(rig.virtual) as server:
         drive(old, rig, server, tmp_path)
@@ -80,7 +81,7 @@ def test_todays_commands_drive_its_firmware_and_upgrade_it_with_its_shows(old, c
     paths = [path for path in (tmp_path / "built").rglob("*") if path.is_file()]
     theirs = {path.relative_to(tmp_path / "built").as_posix(): path.read_bytes() for path in paths}
     shows = {f"shows/{name}": (FILES / name).read_bytes() for name in ("plain.pxs", "palette.pxs")}
-    setup = config.load(file)
+    setup = loading.load(file)
     rig = Rig(setup, flash_image(setup, theirs | shows))
     with serving(rig.virtual) as server:
         drive(cli, rig, server, tmp_path)

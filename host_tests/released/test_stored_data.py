@@ -6,7 +6,8 @@ import zlib
 import pytest
 
 import pixelwire
-from pixelwire import build, config
+from pixelwire import build
+from pixelwire.config import loading
 from pixelwire.virtual.pico import flash_image
 from pixelwire.virtual.server import serving
 from released.test_promises import FILES, SETTINGS, holds
@@ -19,7 +20,7 @@ COUNTERS = ["received", "shown", "dropped", "damaged", "refreshes", "limited", "
 
 @pytest.fixture
 def upgraded():
-    setup = config.load(FILES / "every-key.toml")
+    setup = loading.load(FILES / "every-key.toml")
     stored = {name: (FILES / name).read_bytes() for name in ("pixelwire.json", "pixelwire-layout.json")}
     stored["shows/plain.pxs"] = (FILES / "plain.pxs").read_bytes()
     return Rig(setup, flash_image(setup, build.build(setup) | stored))
@@ -86,7 +87,7 @@ def test_stored_data_opens_and_every_request_is_answered(upgraded):
     assert rig.virtual.faults() == []
 
     rig.repl("pass")
-    rig.virtual.attach(config.from_table({"output": [{"chip": "lpd8806", "pin": 2, "clock_pin": 3, "pixels": 32}]}))
+    rig.virtual.attach(loading.from_table({"output": [{"chip": "lpd8806", "pin": 2, "clock_pin": 3, "pixels": 32}]}))
     rig.repl((FILES / "with_strip.py").read_text())
     assert rig.strips[0].levels.tolist() == [[127, 0, 0]] + [[0, 0, 20]] * 30 + [[0, 127, 0]]
     options = "backup_pin=5, order='grb', invert=False, clock_hz=0, bits=16, gamma=2, brightness=0.5"

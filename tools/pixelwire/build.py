@@ -12,7 +12,7 @@ import mpy_cross
 from pixelwire_pico import settings
 
 from . import files, paths
-from .config import Config
+from .config.loading import Config
 from .errors import PixelwireError
 
 PACKAGE = "lib/pixelwire_pico"

@@ -14,9 +14,10 @@ from mpremote.transport import TransportExecError
 
 from pixelwire_pico import settings
 
-from . import build, discovery, limits, reaching
-from .boards import describe_release
-from .config import Config
+from . import build, discovery, reaching
+from .config import limits
+from .config.boards import describe_release
+from .config.loading import Config
 from .connection import Connection
 from .errors import PixelwireError
 from .raw_repl import RawRepl, raw_repl

@@ -3,7 +3,7 @@
 from contextlib import closing, suppress
 
 from . import bootsel, discovery
-from .boards import Board, all_boards, board_of
+from .config.boards import Board, all_boards, board_of
 from .connection import Connection, NoAnswerError
 from .errors import PixelwireError
 from .raw_repl import raw_repl

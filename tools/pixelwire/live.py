@@ -4,8 +4,8 @@ import copy
 from collections.abc import Callable
 from typing import Any
 
-from . import limits
-from .boards import all_boards
+from .config import limits
+from .config.boards import all_boards
 from .errors import PixelwireError
 from .pico import Pico
 

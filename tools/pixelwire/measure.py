@@ -7,7 +7,7 @@ import numpy as np
 
 from pixelwire_pico.protocol import COUNTER_MASK
 
-from . import usb_speed
+from .config import usb_speed
 from .pico import Pico
 
 _FEW_PIXELS = 300

@@ -10,9 +10,9 @@ from pixelwire_pico import protocol
 from pixelwire_pico.settings import chip_of
 
 from . import discovery, reaching
+from .config.layout import Layout
 from .connection import Connection, Port
 from .errors import PixelwireError
-from .layout import Layout
 from .serial_port import open_port
 
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from pixelwire_pico.chips import CHIPS
 
-from . import config, limits, live
+from . import live
+from .config import limits, loading
 from .errors import PixelwireError
 from .pico import Pico
 
@@ -34,7 +35,7 @@ class Probe:
             return
         self._driven = dict(self.output)
         table = {"board": self._board, "gamma": 1, "output": [self.output], "standalone": {"pattern": "off"}}
-        settings = config.from_table(table).settings
+        settings = loading.from_table(table).settings
         settings["max_milliamps"] = limits.idle_milliamps(settings) + LED_MILLIAMPS
         live.apply(self._pico, live.on_same_port(self._pico, settings))
 

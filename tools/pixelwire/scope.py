@@ -12,7 +12,7 @@ from pixelwire_pico.chips import CHIPS, Chip
 
 from . import files, sigrok_file, vcd_file
 from .capture import Capture
-from .config import Config
+from .config.loading import Config
 from .errors import PixelwireError, nearest
 from .pulses import Judge
 from .virtual import direct

@@ -13,7 +13,7 @@ import tempfile
 from pathlib import Path
 
 from . import files, paths, uf2
-from .boards import Board
+from .config.boards import Board
 from .errors import PixelwireError
 
 _NAME = "RPI_PICO-20250415-v1.25.0.uf2"

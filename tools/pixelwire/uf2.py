@@ -8,7 +8,7 @@ from pathlib import Path, PurePosixPath
 import littlefs
 
 from . import files
-from .boards import Board
+from .config.boards import Board
 from .errors import PixelwireError
 
 FLASH_START = 0x10000000

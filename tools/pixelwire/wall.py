@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from pixelwire_pico import protocol, settings
 
-from . import layout
+from .config import layout
 from .errors import PicoGoneError, PixelwireError
 from .pico import Pico
 from .reaching import NOT_YET, NoSecondPortError

@@ -11,9 +11,10 @@ import bench_pc
 import numpy as np
 from bench_rig import PROTOCOLS, flooded, free_heap, installation, longest_lag_ms, noise, paced, rate, started
 
-from pixelwire import PixelwireError, live, patterns, shows
+from pixelwire import PixelwireError, live, shows
+from pixelwire.config import patterns
+from pixelwire.config.usb_speed import BYTES_A_SECOND
 from pixelwire.media.clip import Clip
-from pixelwire.usb_speed import BYTES_A_SECOND
 from pixelwire.virtual.pico import VirtualPico, flash_image
 from pixelwire_pico.chips import CHIPS
 

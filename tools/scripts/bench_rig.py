@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from pixelwire import config
+from pixelwire.config import loading
 from pixelwire.pico import Pico
 from pixelwire.virtual import direct
 from pixelwire.virtual.pico import VirtualPico
@@ -15,14 +15,14 @@ from pixelwire_pico import protocol
 from pixelwire_pico.chips import CHIPS
 
 
-def installation(chip: str, outputs: int, pixels: int, **top: Any) -> config.Config:
+def installation(chip: str, outputs: int, pixels: int, **top: Any) -> loading.Config:
     tables = [{"chip": chip, "pin": 2 * number, "pixels": pixels} for number in range(outputs)]
     if CHIPS[chip].framing:
         tables = [table | {"clock_pin": 2 * number + 1} for number, table in enumerate(tables)]
-    return config.from_table({"output": tables, "standalone": {"pattern": "off", "timeout": 600}} | top)
+    return loading.from_table({"output": tables, "standalone": {"pattern": "off", "timeout": 600}} | top)
 
 
-def started(setup: config.Config) -> tuple[VirtualPico, Pico]:
+def started(setup: loading.Config) -> tuple[VirtualPico, Pico]:
     virtual = VirtualPico(setup)
     virtual.boot()
     return virtual, direct.connect(virtual)

@@ -10,8 +10,9 @@ import numpy as np
 from PIL import Image
 from rich.live import Live
 
-from pixelwire import config, media, streaming
+from pixelwire import media, streaming
 from pixelwire.cli.common import out, print_pulses, tell
+from pixelwire.config import loading
 from pixelwire.virtual import view
 from pixelwire.virtual.pico import VirtualPico, flash_image
 from pixelwire.virtual.server import serving
@@ -56,7 +57,7 @@ class _EmulatedClock:
 
 
 def main() -> None:
-    began, setup = time.monotonic(), config.load(_CONFIG)
+    began, setup = time.monotonic(), loading.load(_CONFIG)
     _FOLDER.mkdir(exist_ok=True)
     _draw_animation(_FOLDER / "demo-input.gif")
     pico = VirtualPico(setup, flash_image(setup, files={}))

@@ -7,7 +7,8 @@ import numpy as np
 from bench_rig import installation, started
 from PIL import Image, ImageDraw, ImageFont
 
-from pixelwire import live, patterns
+from pixelwire import live
+from pixelwire.config import patterns
 from pixelwire.virtual.view import screen_colours
 
 _PIXELS, _ROWS, _ZOOM, _COLUMNS = 80, 90, 2, 6

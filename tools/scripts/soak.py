@@ -6,7 +6,7 @@ import sys
 import numpy as np
 from bench_rig import PROTOCOLS, free_heap, started
 
-from pixelwire import config
+from pixelwire.config import loading
 from pixelwire.virtual.direct import connect
 from pixelwire.virtual.pico import VirtualPico
 from pixelwire_pico import protocol
@@ -55,7 +55,7 @@ def _batch(virtual: VirtualPico, chance: random.Random) -> None:
 
 def main(frames: int) -> None:
     chance = random.Random(0)
-    virtual, pico = started(config.from_table(_TABLE))
+    virtual, pico = started(loading.from_table(_TABLE))
     timer, repl = virtual.machine.rp2040.timer, virtual.usb.ports[0]
     # Stop the firmware while its clock is moved, to a moment some way before the wrap.
     virtual.usb.write(repl, b"\x03")

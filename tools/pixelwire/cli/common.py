@@ -13,7 +13,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 from rich.table import Table
 
-from .. import config
+from ..config import loading
 from ..pulses import Judge, describe, duration, windows
 
 # Users' text is printed as it is, never as Rich's markup.
@@ -49,8 +49,8 @@ def say(text: str) -> None:
     _err.print(text, soft_wrap=True)
 
 
-def load_config(path: Path) -> config.Config:
-    loaded = config.load(path)
+def load_config(path: Path) -> loading.Config:
+    loaded = loading.load(path)
     for warning in loaded.warnings:
         say(f"Warning: {warning}")
     return loaded

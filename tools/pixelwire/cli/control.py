@@ -8,8 +8,9 @@ import typer
 from pixelwire_pico.palettes import PALETTES
 from pixelwire_pico.settings import scenes_of
 
-from .. import config, live, media, patterns, schema
+from .. import live, media
 from .. import shows as show_files
+from ..config import loading, patterns, schema
 from ..errors import PixelwireError, nearest
 from ..pico import Pico
 from .common import (
@@ -62,9 +63,9 @@ def set_(
     automatic = (gamma or "").strip().lower() == "auto"
     balance = None if white_balance is None else white_balance.split(",")
     written = _given(gamma=None if automatic else gamma, brightness=brightness, white_balance=balance)
-    colour = config.validated(schema.Colour, written).model_dump(exclude_none=True)
+    colour = loading.validated(schema.Colour, written).model_dump(exclude_none=True)
     written = _given(max_milliamps=max_milliamps, dither=dither, blend=blend)
-    shared = config.validated(schema.Shared, written).model_dump(exclude_none=True)
+    shared = loading.validated(schema.Shared, written).model_dump(exclude_none=True)
     if not (colour or shared or automatic):
         raise PixelwireError("There is nothing to change. `pixelwire set --help` lists what can be.")
 
@@ -89,7 +90,7 @@ def _scene(pico: Pico, written: str, options: dict[str, Any]) -> dict[str, Any]:
         if name not in stored:
             advice = nearest(name, [*patterns.built_in(), *own, *stored])
             raise PixelwireError(f"The Pico has no pattern or show called {written!r}. {advice}")
-    return config.scene_spec(config.validated(schema.Scene, {kind: name} | options), Path(), own)
+    return loading.scene_spec(loading.validated(schema.Scene, {kind: name} | options), Path(), own)
 
 
 def play(

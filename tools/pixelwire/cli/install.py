@@ -10,8 +10,8 @@ from .. import bootsel, discovery, files, reaching, stock_image
 from .. import build as builder
 from .. import flash as flasher
 from .. import uf2 as images
-from ..boards import describe_release
-from ..config import Config
+from ..config.boards import describe_release
+from ..config.loading import Config
 from ..errors import PicoGoneError, PixelwireError
 from .common import ConfigFile, MicroPython, Serial, load_config, progress_bar, say, tell
 

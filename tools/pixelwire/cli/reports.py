@@ -8,7 +8,7 @@ from pixelwire_pico.chips import CHIPS, Chip
 from pixelwire_pico.palettes import PALETTES
 
 from .. import discovery, measure
-from .. import patterns as pattern_names
+from ..config import patterns as pattern_names
 from ..pico import Pico
 from ..pulses import windows
 from .common import ConfigFile, Json, Port, Serial, finite, load_config, print_json, print_table, tell
@@ -133,7 +133,7 @@ def plan(config: ConfigFile, as_json: Json = False) -> None:
 
     Example: `pixelwire plan boards/ready/lb1908.toml`
     """
-    from ..plan import plan as work_out
+    from ..config.plan import plan as work_out
 
     found = work_out(load_config(config))
     if as_json:

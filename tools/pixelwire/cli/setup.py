@@ -13,9 +13,9 @@ from pixelwire_pico.chips import CHIPS
 from pixelwire_pico.settings import MOST_OUTPUTS
 
 from .. import bootsel, discovery, files, live
-from .. import config as configuration
-from ..boards import all_boards
-from ..config_text import config_text
+from ..config import loading
+from ..config.boards import all_boards
+from ..config.template import config_text
 from ..errors import PicoGoneError, PixelwireError, nearest
 from ..identify import identify
 from ..pico import Pico
@@ -59,7 +59,7 @@ def _ask_output(board: str, earlier: list[dict[str, Any]], probing: bool) -> dic
     def ask(key: str, question: str, default: int | None) -> None:
         def check(value: int) -> None:
             spare = {"clock_pin": next(pin for pin in free if pin != value)} if CHIPS[chip].framing else {}
-            configuration.from_table({"board": board, "output": [*earlier, spare | output | {key: value}]})
+            loading.from_table({"board": board, "output": [*earlier, spare | output | {key: value}]})
 
         output[key] = _ask_number(question, default, check)
 
@@ -80,12 +80,12 @@ def _reach(port: str | None, serial: str | None, board: str, output: dict[str, A
         if port or not typer.confirm("The Pico is not running pixelwire. Install it now?", True):
             raise
     dark = {"board": board, "output": [output | {"pixels": 1}], "standalone": {"pattern": "off"}}
-    return Pico(serial=install(configuration.from_table(dark), None, serial))
+    return Pico(serial=install(loading.from_table(dark), None, serial))
 
 
-def _ask_limit(board: str, outputs: list[dict[str, Any]]) -> tuple[str, configuration.Config]:
-    def loaded(milliamps: int) -> configuration.Config:
-        return configuration.from_table(tomllib.loads(config_text(board, milliamps, outputs)))
+def _ask_limit(board: str, outputs: list[dict[str, Any]]) -> tuple[str, loading.Config]:
+    def loaded(milliamps: int) -> loading.Config:
+        return loading.from_table(tomllib.loads(config_text(board, milliamps, outputs)))
 
     limit = _ask_number("How many mA may the strips draw from their supply?", 2000, loaded)
     return config_text(board, limit, outputs), loaded(limit)

@@ -4,8 +4,8 @@ import sys
 from pathlib import Path
 
 from .. import files
+from ..config.layout import Layout
 from ..errors import PixelwireError
-from ..layout import Layout
 from . import fseq, images, raw, video
 from .clip import Clip
 

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import ExifTags, Image, ImageCms, ImageSequence, UnidentifiedImageError
 
+from ..config.layout import Layout
 from ..errors import PixelwireError
-from ..layout import Layout
 from . import gif, png
 from .clip import Clip, Colours, Frames
 from .layers import composed

@@ -5,8 +5,8 @@ from typing import BinaryIO
 
 import numpy as np
 
+from ..config.layout import Layout
 from ..errors import PixelwireError
-from ..layout import Layout
 from .clip import Clip, Frames
 from .images import MOST_PIXELS
 from .scaling import Picture, fit

@@ -11,7 +11,7 @@ from PIL import Image
 
 from pixelwire_pico.colour import PICTURE_GAMMA
 
-from ..layout import Layout
+from ..config.layout import Layout
 from .clip import Colours
 
 Box = tuple[int, int, int, int]  # left, top, right, bottom

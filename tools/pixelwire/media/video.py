@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from ..config.layout import Layout
 from ..errors import PixelwireError
-from ..layout import Layout
 from .clip import Clip, Colours, Frames
 from .images import MOST_PIXELS
 from .scaling import Picture, fit

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from .. import build, stock_image, uf2
-from ..boards import all_boards
-from ..config import Config
+from ..config.boards import all_boards
+from ..config.loading import Config
 from ..errors import PixelwireError
 from .machine import Machine
 from .strips import BackupInput, Strip, model_of

@@ -4,8 +4,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from .. import live
-from ..boards import all_boards
-from ..config import Config
+from ..config.boards import all_boards
+from ..config.loading import Config
 from ..errors import PicoGoneError
 from . import direct
 from .pico import VirtualPico, flash_image

@@ -13,8 +13,8 @@ from dataclasses import dataclass, field
 
 from pixelwire_pico.protocol import PACKET
 
+from ..config.usb_speed import packet_seconds
 from ..errors import PixelwireError
-from ..usb_speed import packet_seconds
 from .machine import Machine
 from .usb_controller import Controller
 

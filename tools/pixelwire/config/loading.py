@@ -14,9 +14,10 @@ from pixelwire_pico.chips import CHIPS, OPEN, Chip
 from pixelwire_pico.show_format import path_of
 from pixelwire_pico.skips import marks_of
 
-from . import files, layout, limits, patterns, schema
+from .. import files
+from ..errors import PixelwireError, nearest
+from . import layout, limits, patterns, schema
 from .boards import Board, all_boards
-from .errors import PixelwireError, nearest
 
 Settings = dict[str, Any]
 _MOST_LISTED_SKIPS = 64

@@ -4,8 +4,8 @@ import functools
 import tomllib
 from dataclasses import dataclass
 
-from . import paths
-from .errors import PixelwireError
+from .. import paths
+from ..errors import PixelwireError
 
 RELEASES_RUN = ((1, 25), (1, 26), (1, 28))  # of MicroPython, in emulation
 

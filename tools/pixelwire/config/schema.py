@@ -9,7 +9,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_valida
 from pixelwire_pico.palettes import PALETTES
 from pixelwire_pico.settings import MOST_OUTPUTS, MOST_PIXELS
 
-from .errors import nearest
+from ..errors import nearest
 
 FORMAT = 1
 _SPELLINGS = {"colours": "colors", "colour": "colors", "color": "colors", "outputs": "output"}

@@ -10,8 +10,8 @@ from pixelwire_pico.message import MOST_REQUEST_BYTES
 from pixelwire_pico.power import Currents
 from pixelwire_pico.settings import chip_of
 
+from ..errors import PixelwireError
 from .boards import Board
-from .errors import PixelwireError
 
 _REQUEST_WRAPPING = 44  # bytes of a request around the settings
 _LATER_RELEASES_BYTES = 10_000  # of the heap, which MicroPython 1.29 is to keep for itself

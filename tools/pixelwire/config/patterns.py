@@ -5,8 +5,8 @@ import functools
 import re
 from pathlib import Path
 
-from . import paths
-from .errors import PixelwireError, nearest
+from .. import paths
+from ..errors import PixelwireError, nearest
 
 
 @functools.cache

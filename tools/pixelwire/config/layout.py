@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 
 from pixelwire_pico.settings import MOST_PIXELS
 
-from . import files, schema
-from .errors import PixelwireError
+from .. import files
+from ..errors import PixelwireError
+from . import schema
 
 FORMAT = 1
 GAP = -1

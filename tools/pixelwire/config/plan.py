@@ -8,7 +8,7 @@ from pixelwire_pico.encoder import Encoder
 from pixelwire_pico.power import Currents
 
 from . import limits, usb_speed
-from .config import Config
+from .loading import Config
 
 _SUPPLY_MARGIN = 1.2
 _BUFFER = "a 5 V AHCT buffer, such as the 74AHCT125, on each line from the Pico"
