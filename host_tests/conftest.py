@@ -4,9 +4,10 @@ import hypothesis
 import pytest
 from typer.testing import CliRunner
 
-from pixelwire import PixelwireError, bootsel, discovery, stock_image
+from pixelwire import PixelwireError, stock_image
 from pixelwire.cli import app
 from pixelwire.config.boards import all_boards
+from pixelwire.device import bootsel, discovery
 from rig import LONG, Rig
 
 hypothesis.settings.register_profile(

@@ -20,9 +20,10 @@ from sacn.sending.sender_socket_udp import SenderSocketUDP
 from stupidArtnet import StupidArtnet
 
 import pixelwire
-from pixelwire import PixelwireError, discovery
+from pixelwire import PixelwireError
+from pixelwire.device import discovery
+from pixelwire.device.group import Wall
 from pixelwire.virtual.server import serving
-from pixelwire.wall import Wall
 from rig import Rig, eventually, files_on, noise, ours, output, setup_of
 from senders import NETWORK
 

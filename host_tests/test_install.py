@@ -11,12 +11,13 @@ import numpy as np
 import pytest
 import serial
 
-from pixelwire import PixelwireError, __version__, bootsel, build, discovery, flash, stock_image, uf2
+from pixelwire import PixelwireError, __version__, build, flash, stock_image, uf2
 from pixelwire.cli import app, install
 from pixelwire.config import loading
 from pixelwire.config.boards import all_boards
-from pixelwire.connection import Connection
-from pixelwire.serial_port import open_port
+from pixelwire.device import bootsel, discovery
+from pixelwire.device.connection import Connection
+from pixelwire.device.serial_port import open_port
 from pixelwire.virtual.pico import flash_image
 from pixelwire.virtual.server import serving
 from rig import LONG, Rig, files_on, noise, ours, output, setup_of

@@ -3,7 +3,7 @@
 import pytest
 from bench_rig import PROTOCOLS
 
-from pixelwire.connection import request_message
+from pixelwire.device.connection import request_message
 from rig import LONG, Rig, adalight, noise, ours, output, setup_of
 
 RAINBOW = {"pattern": "rainbow", "fps": 30, "timeout": 0.05}

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from feeding import feed, parse
-from pixelwire.connection import take_replies
+from pixelwire.device.connection import take_replies
 from pixelwire_pico import protocol
 from pixelwire_pico.message import NO_PIXELS
 from pixelwire_pico.parser import Parser

@@ -11,9 +11,10 @@ import serial
 from mpremote.transport import TransportError
 
 import pixelwire
-from pixelwire import PicoGoneError, PixelwireError, discovery, flash, reaching
+from pixelwire import PicoGoneError, PixelwireError, flash
+from pixelwire.device import discovery, reaching
+from pixelwire.device.serial_port import PortVanishedError, open_port
 from pixelwire.raw_repl import RawRepl, raw_repl
-from pixelwire.serial_port import PortVanishedError, open_port
 from pixelwire.virtual.server import serving
 from rig import output, setup_of
 

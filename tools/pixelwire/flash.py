@@ -14,14 +14,15 @@ from mpremote.transport import TransportExecError
 
 from pixelwire_pico import settings
 
-from . import build, discovery, reaching
+from . import build
 from .config import limits
 from .config.boards import describe_release
 from .config.loading import Config
-from .connection import Connection
+from .device import discovery, reaching
+from .device.connection import Connection
+from .device.serial_port import PATIENCE, PortBusyError, open_port
 from .errors import PixelwireError
 from .raw_repl import RawRepl, raw_repl
-from .serial_port import PATIENCE, PortBusyError, open_port
 
 _PART = "pixelwire-flash.part"
 _RESTART_SECONDS = 90

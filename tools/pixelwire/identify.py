@@ -2,12 +2,12 @@
 
 from contextlib import closing, suppress
 
-from . import bootsel, discovery
 from .config.boards import Board, all_boards, board_of
-from .connection import Connection, NoAnswerError
+from .device import bootsel, discovery
+from .device.connection import Connection, NoAnswerError
+from .device.serial_port import open_port
 from .errors import PixelwireError
 from .raw_repl import raw_repl
-from .serial_port import open_port
 
 
 def identify(port: str | None, serial: str | None) -> Board | None:

@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 from pixelwire_pico import protocol
 from pixelwire_pico.settings import chip_of
 
-from . import discovery, reaching
 from .config.layout import Layout
-from .connection import Connection, Port
+from .device import discovery, reaching
+from .device.connection import Connection, Port
+from .device.serial_port import open_port
 from .errors import PixelwireError
-from .serial_port import open_port
 
 
 def narrowed(colours: NDArray[Any]) -> NDArray[np.uint8]:

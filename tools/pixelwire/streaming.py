@@ -6,9 +6,9 @@ from typing import Protocol
 
 from pixelwire_pico import protocol
 
+from .device.group import Wall
 from .errors import PixelwireError
 from .media.clip import Clip
-from .wall import Wall
 
 _LONGEST_SKIP = 0.25  # seconds; however far behind, show a frame this often
 

@@ -21,8 +21,8 @@ from pixelwire import media, streaming
 from pixelwire.bridge.listener import Listener
 from pixelwire.bridge.options import Options
 from pixelwire.bridge.relay import Relay
+from pixelwire.device.group import Wall
 from pixelwire.virtual.endpoints import Socket, Terminal
-from pixelwire.wall import Wall
 from pixelwire_pico import protocol
 
 _SECONDS = 5

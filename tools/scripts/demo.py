@@ -13,10 +13,10 @@ from rich.live import Live
 from pixelwire import media, streaming
 from pixelwire.cli.common import out, print_pulses, tell
 from pixelwire.config import loading
+from pixelwire.device.group import Wall
 from pixelwire.virtual import view
 from pixelwire.virtual.pico import VirtualPico, flash_image
 from pixelwire.virtual.server import serving
-from pixelwire.wall import Wall
 
 _CONFIG = Path(__file__).with_name("demo.toml")
 _FOLDER = Path("build")

@@ -5,7 +5,7 @@ import threading
 import numpy as np
 from numpy.typing import NDArray
 
-from ..wall import Wall
+from ..device.group import Wall
 
 
 class Relay:

@@ -6,12 +6,13 @@ from typing import Annotated
 
 import typer
 
-from .. import bootsel, discovery, files, reaching, stock_image
 from .. import build as builder
+from .. import files, stock_image
 from .. import flash as flasher
 from .. import uf2 as images
 from ..config.boards import describe_release
 from ..config.loading import Config
+from ..device import bootsel, discovery, reaching
 from ..errors import PicoGoneError, PixelwireError
 from .common import ConfigFile, MicroPython, Serial, load_config, progress_bar, say, tell
 

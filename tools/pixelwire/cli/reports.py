@@ -7,8 +7,8 @@ import typer
 from pixelwire_pico.chips import CHIPS, Chip
 from pixelwire_pico.palettes import PALETTES
 
-from .. import discovery, measure
 from ..config import patterns as pattern_names
+from ..device import discovery, measure
 from ..pico import Pico
 from ..pulses import windows
 from .common import ConfigFile, Json, Port, Serial, finite, load_config, print_json, print_table, tell

@@ -12,8 +12,8 @@ from .. import media, streaming
 from ..bridge.listener import Listener
 from ..bridge.options import PORTS, Options
 from ..bridge.relay import Relay
+from ..device.group import Wall
 from ..errors import PixelwireError, nearest
-from ..wall import Wall
 from .common import (
     Fps,
     MediaFile,

@@ -12,14 +12,15 @@ import typer
 from pixelwire_pico.chips import CHIPS
 from pixelwire_pico.settings import MOST_OUTPUTS
 
-from .. import bootsel, discovery, files, live
+from .. import files, live
 from ..config import loading
 from ..config.boards import all_boards
 from ..config.template import config_text
+from ..device import bootsel, discovery
+from ..device.probing import Probe
 from ..errors import PicoGoneError, PixelwireError, nearest
 from ..identify import identify
 from ..pico import Pico
-from ..probing import Probe
 from .common import Port, Serial, say, tell
 from .install import install
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from pixelwire_pico.chips import CHIPS
 
-from . import live
-from .config import limits, loading
-from .errors import PixelwireError
-from .pico import Pico
+from .. import live
+from ..config import limits, loading
+from ..errors import PixelwireError
+from ..pico import Pico
 
 Ask = Callable[[str, list[str]], str]  # a question and its possible answers; returns one of them
 

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from pixelwire_pico import protocol, settings
 
-from .config import layout
-from .errors import PicoGoneError, PixelwireError
-from .pico import Pico
+from ..config import layout
+from ..errors import PicoGoneError, PixelwireError
+from ..pico import Pico
 from .reaching import NOT_YET, NoSecondPortError
 
 _RETRY_SECONDS = 0.5

@@ -8,8 +8,9 @@ from dataclasses import dataclass
 from serial.tools import list_ports
 from serial.tools.list_ports_common import ListPortInfo
 
-from . import bootsel, paths
-from .errors import PicoGoneError, PixelwireError
+from .. import paths
+from ..errors import PicoGoneError, PixelwireError
+from . import bootsel
 
 _RASPBERRY_PI = 0x2E8A
 _MICROPYTHON = 0x0005

@@ -11,9 +11,9 @@ from typing import Any, TypeVar
 
 from pixelwire_pico import protocol
 
+from ..errors import PicoGoneError, PixelwireError
 from . import discovery
 from .connection import NoAnswerError
-from .errors import PicoGoneError, PixelwireError
 from .serial_port import PORT_ERRORS, PortBusyError, PortDeniedError, PortVanishedError, open_port
 
 _Result = TypeVar("_Result")

@@ -7,7 +7,7 @@ from contextlib import suppress
 
 import serial
 
-from .errors import PicoGoneError, PixelwireError
+from ..errors import PicoGoneError, PixelwireError
 
 PATIENCE = 20.0  # seconds; a virtual Pico is slow
 

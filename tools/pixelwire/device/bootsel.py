@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from .errors import PixelwireError
+from ..errors import PixelwireError
 
 _USB_DEVICES = Path("/sys/bus/usb/devices")
 _LABELS = {("2e8a", "0003"): "RPI-RP2", ("2e8a", "000f"): "RP2350"}  # by the boot ROM's USB vendor and product

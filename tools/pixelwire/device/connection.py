@@ -10,7 +10,7 @@ from typing import Any, Protocol
 
 from pixelwire_pico import protocol
 
-from .errors import PicoGoneError, PixelwireError
+from ..errors import PicoGoneError, PixelwireError
 from .serial_port import PORT_ERRORS, PortVanishedError
 
 _LOOK_SECONDS = 0.1

@@ -7,8 +7,8 @@ import numpy as np
 
 from pixelwire_pico.protocol import COUNTER_MASK
 
-from .config import usb_speed
-from .pico import Pico
+from ..config import usb_speed
+from ..pico import Pico
 
 _FEW_PIXELS = 300
 _MOST_QUEUED = 32
