@@ -108,16 +108,16 @@ class Rig:
             self.quieten()
             self.virtual.attach(setup)
         self._wiring = wiring
-        # As live.apply does, but without asking for what is known here.
-        self.pico._connection.ask("apply", settings=setup.settings, play=True)
-        self.pico._settings, self.pico._layout = setup.settings, setup.layout
+        # As Device.apply does, but without asking for what is known here.
+        self.pico.connection.ask("apply", settings=setup.settings, play=True)
+        self.pico.settings, self.pico.layout = setup.settings, setup.layout
         self.pico._greeting["frame_us"] = 1e6 / plan(setup)["wire_fps"]
         self.run(0.005)
         return self
 
     def quieten(self):
         """Stop any pattern or dither, so that no frame is under way."""
-        settings = self.pico._settings
+        settings = self.pico.settings
         if (
             settings["standalone"]["playlist"] != [{"pattern": "off"}]
             or settings.get("dither")
@@ -128,8 +128,8 @@ class Rig:
             ]
             quiet = {"outputs": outputs, "dither": False, "standalone": {"playlist": [{"pattern": "off"}]}}
             if outputs:
-                self.pico._connection.ask("apply", settings=settings | quiet, play=True)
-                self.pico._settings = settings | quiet
+                self.pico.connection.ask("apply", settings=settings | quiet, play=True)
+                self.pico.settings = settings | quiet
         self.settle()
 
     def settle(self):
@@ -150,7 +150,7 @@ class Rig:
         return b"".join(strip.levels.astype(np.uint8).tobytes() for strip in self.strips)
 
     def counters(self):
-        return self.pico._connection.ask("counters")
+        return self.pico.counters()
 
     def repl(self, code, wait=True):
         """Interrupt the firmware and run code. Returns the value of what it prints."""

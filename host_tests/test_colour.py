@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from datasheets import MILLIAMPS
-from pixelwire import live
+from pixelwire_pico import protocol
 from rig import adalight, noise, ours, output, setup_of
 
 
@@ -15,10 +15,10 @@ def milliamps(chip, strip, levels):
 
 def test_streams_pass_untouched_and_pictures_are_corrected(rig):
     rig.use(output(pixels=1), output(pixels=1, pin=4, gamma=1))
-    rig.pico.show(np.full((2, 3), 128, np.uint8))
+    rig.pico.send(np.full((2, 3), 128, np.uint8))
     rig.settle()
     assert rig.shown() == bytes([128] * 6)
-    rig.pico.show(np.full((2, 3), 128, np.uint8), picture=True)
+    rig.pico.send(np.full((2, 3), 128, np.uint8), protocol.PICTURE)
     rig.settle()
     assert rig.shown() == bytes([56] * 3 + [128] * 3)
 
@@ -26,9 +26,8 @@ def test_streams_pass_untouched_and_pictures_are_corrected(rig):
 def test_a_change_redraws_the_held_frame_and_writes_no_flash(rig):
     rig.use(output(pixels=1), output(pixels=1, pin=4)).send(ours(bytes([200] * 6)))
     writes = rig.journal()
-    live.change(
-        rig.pico, lambda settings: settings["outputs"][1].update(brightness=0.5, white_balance=[1, 0.5, 0]), False
-    )
+    rig.pico.change(lambda settings: settings["outputs"][1].update(brightness=0.5, white_balance=[1, 0.5, 0]))
+    rig.settle()
     assert rig.shown() == bytes([200, 200, 200, 100, 50, 0])
     assert writes == []
 
@@ -119,7 +118,7 @@ def test_dithering_gives_the_lpd8806_over_1024_levels(rig):
     counts = []
     for dither in (False, True):
         rig.use(output("lpd8806", 32), dither=dither)
-        rig.pico.show(fade)
+        rig.pico.send(fade)
         rig.pico.wait()
         first = rig.strips[0].frame_count
         rig.virtual.run_until(lambda: not dither or rig.strips[0].frame_count > first + 17)  # noqa: B023

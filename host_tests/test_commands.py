@@ -81,8 +81,8 @@ def test_stream_set_play_upload_and_info(rig, cli, tmp_path):
             cli("play comit")
         measured = json.loads(cli("bench --seconds 0.1 --json"))
         assert measured["received"] == measured["sent"] == measured["shown"] + measured["dropped"] > 0
-    rig.pico._refresh()
-    rig.pico._connection.ask("save", settings=setup_of().settings)
+    rig.pico.refresh()
+    rig.pico.save(setup_of().settings)
 
 
 def test_two_programs_cannot_share_a_port(rig):

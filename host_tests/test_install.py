@@ -71,7 +71,7 @@ def test_the_one_file_image_lights_within_a_second_with_no_host(cli, file, tmp_p
     assert strip.levels[-1].any() and rig.virtual.faults() == [] and data[0] > strip.frames[0].start - 1000
     rig.virtual.usb.plug(True)
     rig.reconnect()
-    rig.pico.show(2 * np.arange(12, dtype="u1").reshape(2, 2, 3))  # through the stored layout
+    rig.pico.send(rig.pico.layout.arrange(2 * np.arange(12, dtype="u1").reshape(2, 2, 3)))
     rig.settle()
     assert rig.shown() == bytes([0, 1, 2, 3, 4, 5, 9, 10, 11, 6, 7, 8])
 

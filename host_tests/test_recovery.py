@@ -6,7 +6,8 @@ import zlib
 import numpy as np
 import pytest
 
-from pixelwire import PixelwireError, live, shows
+from pixelwire import PixelwireError, shows
+from pixelwire.device import show_store
 from pixelwire.media.clip import Clip
 from rig import LONG, Rig, files_on, noise, ours, output, setup_of
 
@@ -62,7 +63,7 @@ def with_pattern(name, **options):
 @pytest.mark.parametrize("moment", range(150 if LONG else 1))
 def test_ctrl_c_while_a_pattern_plays_reaches_the_repl(rig, moment):
     rig.use(output())
-    rig.pico._connection.ask("apply", settings=with_pattern("plasma" if moment else "spins"), play=True)
+    rig.pico.connection.ask("apply", settings=with_pattern("plasma" if moment else "spins"), play=True)
     rig.run(0.006 + 0.000037 * moment)
     repl = rig.virtual.usb.ports[0]
     repl.received.clear()
@@ -75,7 +76,7 @@ def test_ctrl_c_while_a_pattern_plays_reaches_the_repl(rig, moment):
 
 def test_a_pattern_that_fails_with_the_heap_locked_is_skipped_and_named(rig):
     rig.use(output())
-    rig.pico._connection.ask("apply", settings=with_pattern("overruns"), play=True)
+    rig.pico.connection.ask("apply", settings=with_pattern("overruns"), play=True)
     rig.run(0.05)
     info = rig.pico.info()
     assert (info["skipped"], info["last_error"]) == ({"overruns": "IndexError: array index out of range"}, None)
@@ -116,7 +117,7 @@ def test_settings_that_cannot_run_give_a_blink_code(rig, code, fault):
         assert np.diff(np.flatnonzero(gaps))[0] == fault
     if fault == 3:
         with pytest.raises(PixelwireError, match="format 2"):
-            rig.pico._connection.ask("save", settings=setup_of().settings)
+            rig.pico.save(setup_of().settings)
         assert json.loads(files_on(rig.flash)["pixelwire.json"]) == NEWER
     rig.restart(RESTORE)
     assert rig.pico.info()["fault"] == 0
@@ -144,8 +145,8 @@ def test_a_hang_restarts_by_watchdog_and_three_end_in_the_safe_mode(rig):
     resets = machine.resets + (3 if LONG else 1)
     if not LONG:
         machine.rp2040.watchdog.scratch_data[0] += 2  # as if it had hung twice already
-    rig.pico._connection.ask("save", settings=hanging)
-    rig.pico._connection.ask("apply", settings=hanging, play=True)
+    rig.pico.save(hanging)
+    rig.pico.connection.ask("apply", settings=hanging, play=True)
     rig.virtual.run_until(lambda: machine.resets == resets, most=20, step=0.05)
     rig.reconnect()
     info = rig.pico.info()
@@ -170,11 +171,11 @@ def _show(seed):
 
 def test_a_power_cut_at_every_write_leaves_the_old_state_or_the_new(rig):
     rig.use(output())
-    shows.store(rig.pico, "kept", _show(1))
+    show_store.store(rig.pico, "kept", _show(1))
     before, journal = files_on(rig.flash), rig.journal()
     playing = setup_of(standalone={"show": "kept"}).settings
-    rig.pico._connection.ask("save", settings=playing)
-    shows.store(rig.pico, "kept", _show(2))
+    rig.pico.save(playing)
+    show_store.store(rig.pico, "kept", _show(2))
     after, outcomes = files_on(rig.flash), states_after_cuts(journal)
     assert len(journal) > 25 and after["shows/kept.pxs"] == _show(2) and json.loads(after["pixelwire.json"]) == playing
     assert [files for files, _ in outcomes] == [before, before | {"pixelwire.json": after["pixelwire.json"]}, after]
@@ -186,14 +187,14 @@ def test_a_power_cut_at_every_write_leaves_the_old_state_or_the_new(rig):
     starts = [(last_old, noise(2000, 1))] + [(outcomes[0][1], bytes(12)), (outcomes[2][1], noise(2000, 2))] * LONG
     for flash, picture in starts:
         assert Rig(flash=flash).shown() == picture[:12]
-    rig.pico._connection.ask("remove", name="kept")
-    rig.pico._connection.ask("save", settings=setup_of().settings)
+    rig.pico.connection.ask("remove", name="kept")
+    rig.pico.save(setup_of().settings)
 
 
 def test_settings_that_do_not_fit_are_refused_and_the_old_ones_run_on(rig):
     rig.use(output())
     with pytest.raises(PixelwireError, match="MemoryError"):
-        live.apply(rig.pico, TOO_BIG)
+        rig.pico.apply(TOO_BIG)
     rig.send(ours(noise(4)))
     assert rig.shown() == noise(4)
 

@@ -89,7 +89,7 @@ def test_the_whole_conversation(rig, cli, tmp_path, monkeypatch):
     rig.strips[0].judge.faults.clear()
     written = loading.load(tmp_path / "new.toml").settings
     assert written["outputs"] == [output("lpd8806", 3, order="brg")] and written["max_milliamps"] == 900
-    assert rig.pico.info()["settings"] == rig.pico._settings
+    assert rig.pico.info()["settings"] == rig.pico.settings
 
 
 def test_with_no_pico_it_only_asks(cli, tmp_path):

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from pixelwire import PixelwireError, shows
+from pixelwire.device import show_store
 from pixelwire.media.clip import Clip
 from pixelwire_pico import protocol
 from rig import noise, ours, output, setup_of
@@ -115,16 +116,16 @@ def test_shows_are_stored_played_in_time_and_removed(rig):
     rig.use(output(pixels=20))
     pictures = [np.frombuffer(noise(20, seed), np.uint8).reshape(-1, 3) for seed in range(3)]
     clip = Clip(lambda: ((picture, 1 / 30) for picture in pictures), picture=False)
-    shows.store(rig.pico, "three", shows.encode(clip, 10_000))
-    listing = shows.stored(rig.pico)
+    show_store.store(rig.pico, "three", shows.encode(clip, 10_000))
+    listing = show_store.stored(rig.pico)
     assert [(show["name"], show["frames"], show["seconds"]) for show in listing["shows"]] == [("three", 3, 0.1)]
 
-    rig.pico._connection.ask("upload", name="abandoned", size=9000)
-    rig.pico._connection.post(protocol.DATA, bytes(4096))
-    rig.pico._connection.reply()
+    rig.pico.connection.ask("upload", name="abandoned", size=9000)
+    rig.pico.connection.post(protocol.DATA, bytes(4096))
+    rig.pico.connection.reply()
     with pytest.raises(PixelwireError, match=r"only .* are free"):
-        rig.pico._connection.ask("upload", name="three", size=listing["free"] + 1)
-    assert shows.stored(rig.pico) == listing
+        rig.pico.connection.ask("upload", name="three", size=listing["free"] + 1)
+    assert show_store.stored(rig.pico) == listing
     writes = rig.journal()
     rig.use(output(pixels=20), standalone={"show": "three"}).run(0.45)
     frames = list(rig.strips[0].frames)[-13:]
@@ -133,5 +134,5 @@ def test_shows_are_stored_played_in_time_and_removed(rig):
     assert frames[-1].start - frames[0].start == pytest.approx(0.4e9, abs=1.5e6)
     assert writes == []
 
-    rig.pico._connection.ask("remove", name="three")
-    assert shows.stored(rig.pico)["shows"] == [] and "three" in rig.pico.info()["skipped"]
+    rig.pico.connection.ask("remove", name="three")
+    assert show_store.stored(rig.pico)["shows"] == [] and "three" in rig.pico.info()["skipped"]

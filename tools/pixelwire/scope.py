@@ -68,7 +68,7 @@ def emulated(config: Config, micropython: Path | None = None) -> list[Trace]:
             traces.append(Trace(f"{name}_backup", chip, watch(spec["backup_pin"]), []))
     frame = np.concatenate([np.resize(TEST_COLOURS, (spec["pixels"], 3)) for _, spec in config.outputs()])
     for _ in range(2):
-        pico.show(frame)
+        pico.send(frame)
     pico.wait()
     virtual.run(pico.info()["frame_us"] / 1e6)
     began = max(began, min(trace.data[0] for trace in traces) - 1e6)

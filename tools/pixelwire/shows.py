@@ -1,32 +1,22 @@
-"""Writes stored shows, and puts them on a Pico. The firmware's show_format.py has the format and the reader."""
+"""Writes a show's file. The firmware's show_format.py has the format and the reader."""
 
-import re
 import struct
 import zlib
 from collections.abc import Callable, Iterator
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pixelwire_pico import protocol, show_format
-from pixelwire_pico.message import MOST_REQUEST_BYTES
+from pixelwire_pico import show_format
 from pixelwire_pico.show_format import LITERAL, LONGEST_RUN, RECORD_PIXELS, REPEAT, SKIP
 
+from .device.device import narrowed
 from .errors import PixelwireError
 from .media.clip import Clip
-from .pico import Pico, narrowed
 
 Packed = NDArray[np.int64]  # 0xRRGGBB for each pixel
 _MOST_COLOURS = 256
 _MOST_MS = (1 << 32) - 1
-
-
-def checked_name(written: str) -> str:
-    name = re.sub("[^a-z0-9_-]+", "-", written.strip().lower()).strip("-")[:32]
-    if not name:
-        raise PixelwireError(f"{written!r} has no letters or digits to name a show with. Give a name with --name.")
-    return name
 
 
 def _sealed(data: bytes) -> bytes:
@@ -132,26 +122,3 @@ def _too_large(room: int, total_us: int) -> PixelwireError:
         f"The show does not fit: the Pico's {room // 1024} free kB hold about its first {total_us / 1e6:.1f} s. "
         "Nothing was changed. Shorten it, or make room with `pixelwire remove NAME`."
     )
-
-
-def stored(pico: Pico) -> dict[str, Any]:
-    """The Pico's shows, and its free bytes."""
-    found: list[dict[str, Any]] = []
-    while (page := pico._connection.ask("shows", offset=len(found)))["shows"]:
-        found += page["shows"]
-    return {"shows": found, "free": page["free"]}
-
-
-def names(pico: Pico) -> list[str]:
-    return [show["name"] for show in stored(pico)["shows"]]
-
-
-def store(pico: Pico, name: str, content: bytes, progress: Callable[[int], None] = lambda _bytes: None) -> None:
-    connection = pico._connection
-    connection.ask("upload", name=name, size=len(content))
-    for at in range(0, len(content), MOST_REQUEST_BYTES):
-        part = content[at : at + MOST_REQUEST_BYTES]
-        connection.post(protocol.DATA, part)
-        connection.reply()
-        progress(at + len(part))
-    connection.ask("store", crc=zlib.crc32(content))

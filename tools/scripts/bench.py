@@ -11,9 +11,10 @@ import bench_pc
 import numpy as np
 from bench_rig import PROTOCOLS, flooded, free_heap, installation, longest_lag_ms, noise, paced, rate, started
 
-from pixelwire import PixelwireError, live, shows
+from pixelwire import PixelwireError, shows
 from pixelwire.config import patterns
 from pixelwire.config.usb_speed import BYTES_A_SECOND
+from pixelwire.device import show_store
 from pixelwire.media.clip import Clip
 from pixelwire.virtual.pico import VirtualPico, flash_image
 from pixelwire_pico.chips import CHIPS
@@ -230,7 +231,7 @@ def standalone(pixels: int, least_fps: float) -> list[Row]:
     virtual, pico = started(setup)
     rates = {}
     for name in patterns.built_in().keys() - {"off"}:
-        live.apply(pico, setup.settings | {"standalone": {"playlist": [{"pattern": name, "palette": "party"}]}}, True)
+        pico.apply(setup.settings | {"standalone": {"playlist": [{"pattern": name, "palette": "party"}]}}, play=True)
         rates[name] = rate(virtual, 4)
     speeds = {name: pixels * found.fps / found.cpu for name, found in rates.items()}
     slowest, fastest = min(speeds, key=speeds.__getitem__), max(speeds, key=speeds.__getitem__)
@@ -255,8 +256,8 @@ def show() -> list[Row]:
     setup = installation("p1806", 1, 1000)
     virtual, pico = started(setup)
     frames = [(np.frombuffer(noise(1000, seed), np.uint8).reshape(-1, 3), 1 / 30) for seed in range(3)]
-    shows.store(pico, "noise", shows.encode(Clip(lambda: iter(frames), picture=True), 10**6))
-    live.apply(pico, setup.settings | {"standalone": {"playlist": [{"show": "noise"}]}}, True)
+    show_store.store(pico, "noise", shows.encode(Clip(lambda: iter(frames), picture=True), 10**6))
+    pico.apply(setup.settings | {"standalone": {"playlist": [{"show": "noise"}]}}, play=True)
     found = rate(virtual, 30, warm_up=20)
     return [
         Row(

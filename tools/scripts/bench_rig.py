@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from pixelwire.config import loading
-from pixelwire.pico import Pico
+from pixelwire.device.device import Device
 from pixelwire.virtual import direct
 from pixelwire.virtual.pico import VirtualPico
 from pixelwire_pico import protocol
@@ -22,13 +22,13 @@ def installation(chip: str, outputs: int, pixels: int, **top: Any) -> loading.Co
     return loading.from_table({"output": tables, "standalone": {"pattern": "off", "timeout": 600}} | top)
 
 
-def started(setup: loading.Config) -> tuple[VirtualPico, Pico]:
+def started(setup: loading.Config) -> tuple[VirtualPico, Device]:
     virtual = VirtualPico(setup)
     virtual.boot()
     return virtual, direct.connect(virtual)
 
 
-def free_heap(pico: Pico) -> int:
+def free_heap(pico: Device) -> int:
     return max(int(pico.info()["free_heap"]) for _ in range(3))
 
 

@@ -7,7 +7,6 @@ import numpy as np
 from bench_rig import installation, started
 from PIL import Image, ImageDraw, ImageFont
 
-from pixelwire import live
 from pixelwire.config import patterns
 from pixelwire.virtual.view import screen_colours
 
@@ -22,7 +21,7 @@ def _pictures(names: list[str]) -> list[Image.Image]:
     strip, pictures = virtual.strips[0], []
     for name in names:
         playing = {"playlist": [{"pattern": name, "speed": _SPEED}], "fps": _FPS}
-        live.apply(pico, setup.settings | {"standalone": playing}, play=True)
+        pico.apply(setup.settings | {"standalone": playing}, play=True)
         virtual.run(3 / _FPS)
         before = strip.frame_count
         virtual.run(_ROWS / _FPS)

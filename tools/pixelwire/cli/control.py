@@ -8,11 +8,12 @@ import typer
 from pixelwire_pico.palettes import PALETTES
 from pixelwire_pico.settings import scenes_of
 
-from .. import live, media
+from .. import media
 from .. import shows as show_files
 from ..config import loading, patterns, schema
+from ..device import show_store
+from ..device.device import Device
 from ..errors import PixelwireError, nearest
-from ..pico import Pico
 from .common import (
     Fps,
     Json,
@@ -34,6 +35,13 @@ OutputNumber = Annotated[int | None, typer.Option(help="Only this output, counte
 
 def _given(**options: Any) -> dict[str, Any]:
     return {key: value for key, value in options.items() if value is not None}
+
+
+def _chosen_outputs(settings: dict[str, Any], number: int | None) -> list[dict[str, Any]]:
+    outputs: list[dict[str, Any]] = settings["outputs"]
+    if number is not None and not 1 <= number <= len(outputs):
+        raise PixelwireError(f"There is no output {number}. Choose from 1 to {len(outputs)}.")
+    return outputs if number is None else [outputs[number - 1]]
 
 
 def _report(save: bool) -> None:
@@ -71,22 +79,22 @@ def set_(
 
     def edit(settings: dict[str, Any]) -> None:
         settings |= shared
-        for spec in live.chosen_outputs(settings, output):
+        for spec in _chosen_outputs(settings, output):
             spec |= colour
             if automatic:
                 spec.pop("gamma", None)
 
-    with Pico(port, serial=serial) as pico:
-        live.change(pico, edit, save)
+    with Device.open(port, serial) as pico:
+        pico.change(edit, save=save)
     _report(save)
 
 
-def _scene(pico: Pico, written: str, options: dict[str, Any]) -> dict[str, Any]:
+def _scene(pico: Device, written: str, options: dict[str, Any]) -> dict[str, Any]:
     name = written.strip().lower()
-    own = dict.fromkeys(pico._settings.get("patterns", ()), Path())
+    own = dict.fromkeys(pico.settings.get("patterns", ()), Path())
     kind = "pattern"
     if name not in patterns.built_in() and name not in own:
-        kind, stored = "show", show_files.names(pico)
+        kind, stored = "show", show_store.names(pico)
         if name not in stored:
             advice = nearest(name, [*patterns.built_in(), *own, *stored])
             raise PixelwireError(f"The Pico has no pattern or show called {written!r}. {advice}")
@@ -114,16 +122,16 @@ def play(
 
     Example: `pixelwire play comet --palette ice --speed 0.5 --save`
     """
-    with Pico(port, serial=serial) as pico:
+    with Device.open(port, serial) as pico:
         scene = _scene(pico, name, _given(speed=speed, palette=palette, colors=colors or None, direction=direction))
 
         def edit(settings: dict[str, Any]) -> None:
-            for spec in live.chosen_outputs(settings, output):
+            for spec in _chosen_outputs(settings, output):
                 spec.pop("standalone", None)
                 spec |= {"standalone": scene} if output else {}
             settings["standalone"] |= {} if output else {"playlist": [scene]}
 
-        for failed, cause in live.change(pico, edit, save, play=True).items():
+        for failed, cause in pico.change(edit, save=save, play=True).items():
             raise PixelwireError(f"{failed} cannot play ({cause}), so nothing was saved. Flash or upload it again.")
     _report(save)
 
@@ -142,21 +150,21 @@ def upload(
     Example: `pixelwire upload snow.gif`, and then `pixelwire play snow --save`
     """
     media.check(file, size, fps)
-    with Pico(port, serial=serial) as pico, progress_bar() as bar:
-        pico._require_outputs()
-        chosen = show_files.checked_name(name or file.stem)
-        if chosen in patterns.built_in() or chosen in pico._settings.get("patterns", ()):
+    with Device.open(port, serial) as pico, progress_bar() as bar:
+        pico.require_outputs()
+        chosen = show_store.checked_name(name or file.stem)
+        if chosen in patterns.built_in() or chosen in pico.settings.get("patterns", ()):
             if name:
                 raise PixelwireError(f"There is a pattern called {chosen!r}. Choose another --name.")
             chosen = f"{chosen[:27]}-show"
-        clip = media.open_clip(file, pico._layout, size, fps, start_channel)
+        clip = media.open_clip(file, pico.layout, size, fps, start_channel)
         task = bar.add_task("Encoding", total=None)
-        room = show_files.stored(pico)["free"]
+        room = show_store.stored(pico)["free"]
         content = show_files.encode(
             clip, room, lambda seconds: bar.update(task, description=f"Encoded {seconds:.0f} s")
         )
         bar.update(task, description="Uploading", total=len(content))
-        show_files.store(pico, chosen, content, lambda done: bar.update(task, completed=done))
+        show_store.store(pico, chosen, content, lambda done: bar.update(task, completed=done))
     tell(f"Stored {len(content):,} bytes. Play it with: pixelwire play {chosen}")
 
 
@@ -165,8 +173,8 @@ def shows(as_json: Json = False, port: Port = None, serial: Serial = None) -> No
 
     Example: `pixelwire shows --json`
     """
-    with Pico(port, serial=serial) as pico:
-        listing = show_files.stored(pico)
+    with Device.open(port, serial) as pico:
+        listing = show_store.stored(pico)
     if as_json:
         return print_json(listing)
     columns = ("name", "pixels", "frames", "seconds", "bytes", "error")
@@ -182,13 +190,13 @@ def remove(
     Example: `pixelwire remove snow`
     """
     chosen = name.strip().lower()
-    with Pico(port, serial=serial) as pico:
-        stored = show_files.names(pico)
+    with Device.open(port, serial) as pico:
+        stored = show_store.names(pico)
         if chosen not in stored:
             raise PixelwireError(
                 f"The Pico has no show called {name!r}. {nearest(chosen, stored) if stored else 'It has none.'}"
             )
-        pico._connection.ask("remove", name=chosen)
-        if any(scene.get("show") == chosen for scene in scenes_of(pico._settings)):
+        show_store.remove(pico, chosen)
+        if any(scene.get("show") == chosen for scene in scenes_of(pico.settings)):
             say("The Pico is set to play this show. Choose something else with `pixelwire play NAME --save`.")
     tell(f"Removed {chosen}.")

@@ -9,7 +9,7 @@ from pixelwire_pico.palettes import PALETTES
 
 from ..config import patterns as pattern_names
 from ..device import discovery, measure
-from ..pico import Pico
+from ..device.device import Device
 from ..pulses import windows
 from .common import ConfigFile, Json, Port, Serial, finite, load_config, print_json, print_table, tell
 
@@ -75,7 +75,7 @@ def info(
         if as_json:
             return print_json([vars(pico) for pico in picos])
         return tell("\n".join(_describe_ports(pico, picos) for pico in picos) or "No Pico is attached.")
-    with Pico(port, serial=serial) as pico:
+    with Device.open(port, serial) as pico:
         (print_json if as_json else _print_info)(pico.info())
 
 
@@ -162,7 +162,7 @@ def bench(
 
     Example: `pixelwire bench --seconds 10`
     """
-    with Pico(port, serial=serial) as pico:
+    with Device.open(port, serial) as pico:
         found = measure.flood(pico, seconds)
     if as_json:
         return print_json(found)

@@ -12,15 +12,15 @@ import typer
 from pixelwire_pico.chips import CHIPS
 from pixelwire_pico.settings import MOST_OUTPUTS
 
-from .. import files, live
+from .. import files
 from ..config import loading
 from ..config.boards import all_boards
 from ..config.template import config_text
 from ..device import bootsel, discovery
+from ..device.device import Device
 from ..device.probing import Probe
 from ..errors import PicoGoneError, PixelwireError, nearest
 from ..identify import identify
-from ..pico import Pico
 from .common import Port, Serial, say, tell
 from .install import install
 
@@ -74,14 +74,14 @@ def _ask_output(board: str, earlier: list[dict[str, Any]], probing: bool) -> dic
     return output | {"pixels": max(output["pixels"], 4)}  # some test pictures light four
 
 
-def _reach(port: str | None, serial: str | None, board: str, output: dict[str, Any]) -> Pico:
+def _reach(port: str | None, serial: str | None, board: str, output: dict[str, Any]) -> Device:
     try:
-        return Pico(port, serial=serial)
+        return Device.open(port, serial)
     except PicoGoneError:
         if port or not typer.confirm("The Pico is not running pixelwire. Install it now?", True):
             raise
     dark = {"board": board, "output": [output | {"pixels": 1}], "standalone": {"pattern": "off"}}
-    return Pico(serial=install(loading.from_table(dark), None, serial))
+    return Device.open(serial=install(loading.from_table(dark), None, serial))
 
 
 def _ask_limit(board: str, outputs: list[dict[str, Any]]) -> tuple[str, loading.Config]:
@@ -121,16 +121,16 @@ def setup(
             output = _ask_output(board, outputs, probing)
             if probing:
                 pico = pico or _reach(port, serial, board, output)
-                before = before or pico._settings
+                before = before or pico.settings
                 output = Probe(pico, board, output, _choose).run()
                 tell(f"Found {output['pixels']} pixels of {output['chip']}, in the order {output['order']}.")
             outputs.append(output)
         text, config = _ask_limit(board, outputs)
         files.write_bytes(file, text.encode())
         if pico and before and typer.confirm(f"Wrote {file}. Make it the Pico's configuration too?", True):
-            settings = live.on_same_port(pico, config.settings)
-            live.apply(pico, settings, play=True)
-            pico._connection.ask("save", settings=settings)
+            settings = pico.with_own_frame_port(config.settings)
+            pico.apply(settings, play=True)
+            pico.save(settings)
             before = None
             return tell("Done. The strips should show a rainbow.")
         tell(f"Wrote {file}. Install it with: pixelwire flash {file}")
@@ -138,5 +138,5 @@ def setup(
         if pico:
             with suppress(PixelwireError):
                 if before and before["outputs"]:
-                    live.apply(pico, before, play=True)
-            pico.close()
+                    pico.apply(before, play=True)
+            pico.connection.close()

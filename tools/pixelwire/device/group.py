@@ -12,40 +12,40 @@ from pixelwire_pico import protocol, settings
 
 from ..config import layout
 from ..errors import PicoGoneError, PixelwireError
-from ..pico import Pico
+from .device import Device
 from .reaching import NOT_YET, NoSecondPortError
 
 _RETRY_SECONDS = 0.5
 
 
 class Wall:
-    def __init__(self, picos: list[Pico], say: Callable[[str], None], stacked: bool = False) -> None:
+    def __init__(self, picos: list[Device], say: Callable[[str], None], stacked: bool = False) -> None:
         for pico in picos:
-            pico._require_outputs()
+            pico.require_outputs()
         self._picos = picos
         self._say = say
         self._writers = ThreadPoolExecutor(len(picos))  # each write blocks until its own Pico has taken it
         self._closed = self._has_warned = False
-        self.layout = layout.joined([pico._layout for pico in picos], stacked)
-        self.output_pixels: list[int] = [spec["pixels"] for pico in picos for spec in pico._settings["outputs"]]
-        self.holds = all(pico._settings["standalone"].get("after_stream") == "hold" for pico in picos)
-        self.timeout: float = min(pico._settings["standalone"].get("timeout", settings.TIMEOUT) for pico in picos)
+        self.layout = layout.joined([pico.layout for pico in picos], stacked)
+        self.output_pixels: list[int] = [spec["pixels"] for pico in picos for spec in pico.settings["outputs"]]
+        self.holds = all(pico.settings["standalone"].get("after_stream") == "hold" for pico in picos)
+        self.timeout: float = min(pico.settings["standalone"].get("timeout", settings.TIMEOUT) for pico in picos)
 
     @classmethod
     def open(cls, ports: list[str], serials: list[str], say: Callable[[str], None], stacked: bool = False) -> "Wall":
-        picos: list[Pico] = []
+        picos: list[Device] = []
         try:
-            picos.extend(Pico(port) for port in ports)
-            picos.extend(Pico(serial=serial) for serial in serials)
-            return cls(picos or [Pico()], say, stacked)
+            picos.extend(Device.open(port) for port in ports)
+            picos.extend(Device.open(serial=serial) for serial in serials)
+            return cls(picos or [Device.open()], say, stacked)
         except BaseException:
             for pico in picos:
-                pico.close()
+                pico.connection.close()
             raise
 
     def show(self, colours: NDArray[Any], flags: int = 0) -> bool:
         """Send a frame, in the wire's order. Returns True if it had to wait for a Pico to come back."""
-        if colours.shape[1] == 4 and not self._has_warned and any(pico._loses_white() for pico in self._picos):
+        if colours.shape[1] == 4 and not self._has_warned and any(pico.loses_white() for pico in self._picos):
             self._has_warned = True
             self._say(
                 "Warning: this Pico cannot take RGBW frames, so white is mixed into the colours. Flash it again, "
@@ -65,10 +65,10 @@ class Wall:
 
     def _show(self, colours: NDArray[Any], flags: int) -> None:
         if len(self._picos) == 1:
-            return self._picos[0]._send(colours, flags)
+            return self._picos[0].send(colours, flags)
 
-        def load(pico: Pico, first: int) -> None:
-            pico._send(colours[first : first + pico.pixels], flags | protocol.HOLD)
+        def load(pico: Device, first: int) -> None:
+            pico.send(colours[first : first + pico.pixels], flags | protocol.HOLD)
             pico.wait()
 
         firsts = [sum(pico.pixels for pico in self._picos[:number]) for number in range(len(self._picos))]
@@ -77,11 +77,11 @@ class Wall:
             if error:
                 raise error
         for pico in self._picos:
-            pico._connection.write(protocol.message(protocol.SHOW))
+            pico.show_held()
 
     def _reconnect(self) -> None:
         for pico in self._picos:
-            pico._connection.close(discard=True)
+            pico.connection.close(discard=True)
         for number, lost in enumerate(self._picos):
             while not self._closed and (found := _find_again(lost)) is None:
                 time.sleep(_RETRY_SECONDS)
@@ -99,16 +99,16 @@ class Wall:
     def close(self) -> None:
         self._closed = True
         for pico in self._picos:
-            pico._connection.close(discard=True)
+            pico.connection.close(discard=True)
         self._writers.shutdown(wait=False)
 
 
-def _find_again(lost: Pico) -> Pico | None:
+def _find_again(lost: Device) -> Device | None:
     """By its serial number, since its port may have a new name; else at its old port."""
-    for port, serial in ((None, lost._found_as), (lost._connection.name, None)):
+    for port, serial in ((None, lost.name), (lost.connection.name, None)):
         with suppress(*NOT_YET, NoSecondPortError):
-            pico = Pico(port, serial=serial)
+            pico = Device.open(port, serial)
             if pico.serial == lost.serial:
                 return pico
-            pico.close()
+            pico.connection.close()
     return None

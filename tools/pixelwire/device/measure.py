@@ -8,27 +8,27 @@ import numpy as np
 from pixelwire_pico.protocol import COUNTER_MASK
 
 from ..config import usb_speed
-from ..pico import Pico
+from .device import Device
 
 _FEW_PIXELS = 300
 _MOST_QUEUED = 32
 _DIM = 8  # test frames stay under this level, so that they need no large supply
 
 
-def flood(pico: Pico, seconds: float) -> dict[str, Any]:
+def flood(pico: Device, seconds: float) -> dict[str, Any]:
     """Send frames as fast as it takes them."""
     frames = np.random.default_rng(0).integers(0, _DIM, (8, pico.pixels, 3), np.uint8)
-    pico.show(frames[0])
+    pico.send(frames[0])
     pico.wait()
-    before = pico._connection.ask("counters")
+    before = pico.counters()
     began, cpu_began, sent = time.monotonic(), time.process_time(), 0
     while time.monotonic() - began < seconds:
         sent += 1
-        pico.show(frames[sent % len(frames)])
+        pico.send(frames[sent % len(frames)])
         if pico.pixels < _FEW_PIXELS and not sent % _MOST_QUEUED:
             pico.wait()  # thousands of small frames would fit in the port's buffers, and outlast the run
     pico.wait()
-    after = pico._connection.ask("counters")
+    after = pico.counters()
     pc_share = (time.process_time() - cpu_began) / (time.monotonic() - began)
     counts = {name: (after[name] - before[name]) & COUNTER_MASK for name in before}
     elapsed, info = counts["clock_ms"] / 1000, pico.info()

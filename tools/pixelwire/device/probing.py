@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from pixelwire_pico import protocol
 from pixelwire_pico.chips import CHIPS
 
-from .. import live
 from ..config import limits, loading
 from ..errors import PixelwireError
-from ..pico import Pico
+from .device import Device
 
 Ask = Callable[[str, list[str]], str]  # a question and its possible answers; returns one of them
 
@@ -24,7 +24,7 @@ _YES_NO = ["yes", "no"]
 class Probe:
     """`output` starts as the family's plainest chip and the most pixels it could have, and ends as what was found."""
 
-    def __init__(self, pico: Pico, board: str, output: dict[str, Any], ask: Ask) -> None:
+    def __init__(self, pico: Device, board: str, output: dict[str, Any], ask: Ask) -> None:
         self._pico, self._board, self._ask = pico, board, ask
         self.output = dict(output)
         self._driven: dict[str, Any] = {}
@@ -37,12 +37,12 @@ class Probe:
         table = {"board": self._board, "gamma": 1, "output": [self.output], "standalone": {"pattern": "off"}}
         settings = loading.from_table(table).settings
         settings["max_milliamps"] = limits.idle_milliamps(settings) + LED_MILLIAMPS
-        live.apply(self._pico, live.on_same_port(self._pico, settings))
+        self._pico.apply(self._pico.with_own_frame_port(settings))
 
     def _light(self, pixels: slice, colour: tuple[int, int, int] = (_FULL, _FULL, _FULL)) -> None:
         frame = np.zeros((self.output["pixels"], 3), np.uint16)
         frame[pixels] = colour
-        self._pico.show(frame, stay=True)
+        self._pico.send(frame, protocol.STAY)
         self._pico.wait()
 
     def _first_is_lit(self) -> bool:

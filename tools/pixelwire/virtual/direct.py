@@ -1,6 +1,6 @@
-"""The Python API on a virtual Pico in the same thread. Emulated time passes only while it waits for an answer."""
+"""A connection to a virtual Pico in the same thread. Emulated time passes only while it waits for an answer."""
 
-from ..pico import Pico
+from ..device.device import Device
 from .pico import VirtualPico
 
 _STEP_SECONDS = 0.001
@@ -38,5 +38,5 @@ class _DirectPort:
         pass
 
 
-def connect(virtual: VirtualPico) -> Pico:
-    return Pico._over(_DirectPort(virtual), "the virtual Pico")
+def connect(virtual: VirtualPico) -> Device:
+    return Device(_DirectPort(virtual), "the virtual Pico")

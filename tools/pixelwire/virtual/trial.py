@@ -3,7 +3,6 @@
 from dataclasses import replace
 from pathlib import Path
 
-from .. import live
 from ..config.boards import all_boards
 from ..config.loading import Config
 from ..errors import PicoGoneError
@@ -24,7 +23,7 @@ def try_patterns(config: Config, micropython: Path | None = None) -> dict[str, s
     failures: dict[str, str] = {}
     for name in config.own_patterns:
         try:
-            live.apply(pico, settings | {"standalone": {"playlist": [{"pattern": name}], "fps": 30}}, play=True)
+            pico.apply(settings | {"standalone": {"playlist": [{"pattern": name}], "fps": 30}}, play=True)
             virtual.run(_SECONDS)
             failures |= pico.info()["skipped"]
         except PicoGoneError:

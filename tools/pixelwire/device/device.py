@@ -1,0 +1,151 @@
+"""A connected Pico, as the commands use it. The public `Pico` shows a small part of this."""
+
+import copy
+from collections.abc import Callable
+from types import TracebackType
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pixelwire_pico import protocol
+from pixelwire_pico.settings import chip_of, wiring_of
+
+from ..config import limits
+from ..config.boards import all_boards
+from ..config.layout import Layout
+from ..errors import PixelwireError
+from . import discovery, reaching
+from .connection import Connection, Port
+from .serial_port import open_port
+
+Settings = dict[str, Any]
+
+
+def narrowed(colours: NDArray[Any]) -> NDArray[np.uint8]:
+    """At 8 bits, rounded."""
+    return np.asarray(colours if colours.itemsize == 1 else (colours.astype(np.uint32) + 128) // 257, np.uint8)
+
+
+class Device:
+    def __init__(self, port: Port, port_name: str) -> None:
+        """The port is closed if the Pico does not answer."""
+        try:
+            self.connection = Connection(port, port_name)
+            self.refresh()
+        except BaseException:
+            port.close()
+            raise
+        self.serial = str(self._greeting["serial"])
+        self.name = self.serial  # by which to find it again
+
+    @classmethod
+    def open(cls, port: str | None = None, serial: str | None = None) -> Self:
+        """With neither, the only Pico that is attached."""
+        device = reaching.through_a_start(
+            lambda name: cls(open_port(name), name), lambda: port or reaching.frame_port(serial)
+        )
+        device.name = discovery.name_at(device.connection.name) or device.serial
+        return device
+
+    def refresh(self) -> None:
+        self._greeting = self.connection.greet()
+        self.settings: Settings = self.connection.ask("settings")["settings"]
+        self.layout = self._read_layout()
+
+    def _read_layout(self) -> Layout:
+        pixels = sum(spec["pixels"] for spec in self.settings["outputs"])
+        if not self.settings.get("layout"):
+            return Layout.plain(pixels)
+        text = ""
+        while part := self.connection.ask("layout", offset=len(text))["text"]:
+            text += part
+        return Layout.from_json(text, pixels)
+
+    @property
+    def pixels(self) -> int:
+        return self.layout.pixels
+
+    def require_outputs(self) -> None:
+        if not self.pixels:
+            raise PixelwireError("The Pico is in its safe mode, with no outputs. `pixelwire info` says why.")
+
+    # Frames
+
+    def send(self, colours: NDArray[Any], flags: int = 0) -> None:
+        """Pixels in the wire's order: RGB at 8 or 16 bits, or RGBW at 8. They go in the best form that it takes."""
+        self.require_outputs()
+        colours = colours[: self.pixels]
+        if colours.shape[1] == 4 and (self.loses_white() or not self._has_white()):
+            colours = np.minimum(colours[:, :3].astype(np.uint16) + colours[:, 3:], 255).astype(np.uint8)
+        if colours.itemsize == 2 and not self._greeting["wide_frames"]:
+            colours = narrowed(colours)
+        kind = protocol.FRAME_16 if colours.itemsize == 2 else protocol.FRAME_8
+        payload = colours.astype(f"<u{colours.itemsize}", copy=False).tobytes()
+        self.connection.write(protocol.message(protocol.FRAME_RGBW if colours.shape[1] == 4 else kind, payload, flags))
+
+    def _has_white(self) -> bool:
+        return any("w" in chip_of(self.settings, spec).order for spec in self.settings["outputs"])
+
+    def loses_white(self) -> bool:
+        """Whether it has white LEDs, and yet cannot take RGBW frames."""
+        return self._has_white() and not self._greeting.get("rgbw_frames")
+
+    def show_held(self) -> None:
+        self.connection.write(protocol.message(protocol.SHOW))
+
+    def wait(self) -> None:
+        """Return once the last frame is on its way to the strips; or, if it is held, once it can start at once."""
+        self.connection.post(protocol.WAIT)
+        self.connection.reply()
+
+    # State
+
+    def info(self) -> dict[str, Any]:
+        return self.connection.ask("info") | self.connection.ask("settings")
+
+    def counters(self) -> dict[str, int]:
+        return self.connection.ask("counters")
+
+    def apply(self, settings: Settings, *, play: bool = False) -> dict[str, str]:
+        """Run these settings until the next restart. Returns the scenes that failed, and why."""
+        skipped: dict[str, str] = self.connection.ask("apply", settings=settings, play=play)["skipped"]
+        before, self.settings = self.settings, settings
+        if wiring_of(settings) != wiring_of(before):
+            self._greeting = self.connection.ask("info")
+            self.layout = self._read_layout()
+        return skipped
+
+    def save(self, settings: Settings) -> None:
+        self.connection.ask("save", settings=settings)
+
+    def with_own_frame_port(self, settings: Settings) -> Settings:
+        return settings | {key: value for key, value in self.settings.items() if key == "frame_port"}
+
+    def change(self, edit: Callable[[Settings], None], *, save: bool = False, play: bool = False) -> dict[str, str]:
+        """Make one change. With `save` it is made to the stored settings too, which gain no other unsaved change."""
+
+        def edited(settings: Settings) -> Settings:
+            settings = copy.deepcopy(settings)
+            edit(settings)
+            limits.check(settings, all_boards().get(settings["board"], all_boards()["pico"]))
+            return settings
+
+        self.require_outputs()
+        stored = edited(self.connection.ask("settings", saved=True)["settings"]) if save else None
+        skipped = self.apply(edited(self.settings), play=play)
+        if stored and not skipped:
+            self.save(stored)
+        return skipped
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
+    ) -> None:
+        try:
+            if error is None:
+                self.wait()
+        finally:
+            self.connection.close(discard=True)
