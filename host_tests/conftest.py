@@ -4,10 +4,11 @@ import hypothesis
 import pytest
 from typer.testing import CliRunner
 
-from pixelwire import PixelwireError, stock_image
+from pixelwire import PixelwireError
 from pixelwire.cli import app
 from pixelwire.config.boards import all_boards
 from pixelwire.device import bootsel, discovery
+from pixelwire.install import stock_image
 from rig import LONG, Rig
 
 hypothesis.settings.register_profile(

@@ -9,9 +9,9 @@ import zlib
 import numpy as np
 
 from datasheets import CLOCKED
-from pixelwire import build, uf2
 from pixelwire.config import loading
 from pixelwire.config.plan import plan
+from pixelwire.install import build, uf2
 from pixelwire.virtual import direct
 from pixelwire.virtual.pico import VirtualPico, flash_image
 

@@ -11,13 +11,14 @@ import numpy as np
 import pytest
 import serial
 
-from pixelwire import PixelwireError, __version__, build, flash, stock_image, uf2
+from pixelwire import PixelwireError, __version__
 from pixelwire.cli import app, install
 from pixelwire.config import loading
 from pixelwire.config.boards import all_boards
 from pixelwire.device import bootsel, discovery
 from pixelwire.device.connection import Connection
 from pixelwire.device.serial_port import open_port
+from pixelwire.install import build, flash, stock_image, uf2
 from pixelwire.virtual.pico import flash_image
 from pixelwire.virtual.server import serving
 from rig import LONG, Rig, files_on, noise, ours, output, setup_of
@@ -158,7 +159,7 @@ def test_flash_over_a_running_pico_loses_nothing_at_any_cut(cli, file):
     for image in unfinished if LONG else unfinished[2:3]:
         cut = Rig(new, image, connect=False)
         with serving(cut.virtual) as server:
-            flash.install(new, lambda: server.repl, print, lambda _done, _total: None)
+            flash.install(new, build.build(new), lambda: server.repl, print, lambda _done, _total: None)
         assert files_on(cut.flash) == finished
 
 

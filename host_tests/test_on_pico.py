@@ -10,7 +10,7 @@ from bench_rig import PROTOCOLS
 
 import datasheets
 import on_pico
-from pixelwire import build
+from pixelwire.install import build
 from pixelwire.virtual.pico import flash_image
 from rig import LONG, Rig, noise, output, setup_of
 from test_parser import FRAGMENTS

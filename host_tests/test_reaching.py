@@ -11,10 +11,11 @@ import serial
 from mpremote.transport import TransportError
 
 import pixelwire
-from pixelwire import PicoGoneError, PixelwireError, flash
+from pixelwire import PicoGoneError, PixelwireError
 from pixelwire.device import discovery, reaching
 from pixelwire.device.serial_port import PortVanishedError, open_port
-from pixelwire.raw_repl import RawRepl, raw_repl
+from pixelwire.install import flash
+from pixelwire.install.raw_repl import RawRepl, raw_repl
 from pixelwire.virtual.server import serving
 from rig import output, setup_of
 

@@ -5,11 +5,11 @@ import time
 import pytest
 
 from datasheets import EVERY_CHIP, LPD880X
-from pixelwire import identify
 from pixelwire.cli import setup
 from pixelwire.config import loading
 from pixelwire.config.boards import all_boards
 from pixelwire.device.probing import LED_MILLIAMPS, Probe
+from pixelwire.install import identify
 from pixelwire.virtual.pico import flash_image
 from pixelwire.virtual.server import serving
 from rig import LONG, Rig, eventually, output, setup_of

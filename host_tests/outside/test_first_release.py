@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 from PIL import Image
 
-from pixelwire import build
 from pixelwire.config import loading
+from pixelwire.install import build
 from pixelwire.virtual.pico import flash_image
 from pixelwire.virtual.server import serving
 from released.test_promises import FILES

@@ -6,8 +6,8 @@ import zlib
 import pytest
 
 import pixelwire
-from pixelwire import build
 from pixelwire.config import loading
+from pixelwire.install import build
 from pixelwire.virtual.pico import flash_image
 from pixelwire.virtual.server import serving
 from released.test_promises import FILES, SETTINGS, holds

@@ -12,6 +12,7 @@ from pixelwire_pico.chips import CHIPS
 
 from .. import files
 from ..errors import PixelwireError, nearest
+from ..install.build import build
 from .common import (
     ConfigFile,
     Json,
@@ -78,12 +79,13 @@ def emulate(
 
     stop_on_terminate()
     loaded = load_config(config)
-    pico = VirtualPico(loaded, flash_image(loaded, {} if blank else None, micropython))
+    built = {} if blank else build(loaded)
+    pico = VirtualPico(loaded, flash_image(loaded, built, micropython))
     recorder = Recorder(pico) if gif else None
     if gif:
         files.check_writable(gif)
     if loaded.own_patterns and not blank:
-        warn_of_failing_patterns(loaded, micropython)
+        warn_of_failing_patterns(loaded, built, micropython)
     say("Starting the virtual Pico...")
     with closing(Server(pico, sockets)) as server, suppress(KeyboardInterrupt):
         pico.run_until(lambda: pico.usb.ports if blank else pico.is_up())

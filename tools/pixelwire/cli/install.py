@@ -6,22 +6,23 @@ from typing import Annotated
 
 import typer
 
-from .. import build as builder
-from .. import files, stock_image
-from .. import flash as flasher
-from .. import uf2 as images
+from .. import files
 from ..config.boards import describe_release
 from ..config.loading import Config
 from ..device import bootsel, discovery, reaching
 from ..errors import PicoGoneError, PixelwireError
+from ..install import build as builder
+from ..install import flash as flasher
+from ..install import stock_image
+from ..install import uf2 as images
 from .common import ConfigFile, MicroPython, Serial, load_config, progress_bar, say, tell
 
 _REPLACES = "This replaces MicroPython and all of the files on the Pico, stored shows included."
 _BOOT_SECONDS = 30
 
 
-def _whole_image(config: Config, micropython: Path | None) -> bytes:
-    built, stock = builder.build(config), stock_image.image_for(config.board, micropython)
+def _whole_image(config: Config, built: dict[str, bytes], micropython: Path | None) -> bytes:
+    stock = stock_image.image_for(config.board, micropython)
     say(f"The image has {describe_release(stock.release)}")
     return images.encode(images.with_files(stock, config.board, built))
 
@@ -41,29 +42,30 @@ def build(
     if not (out or uf2):
         raise PixelwireError("Say where the build should go, with --out FOLDER or --uf2 FILE.")
     loaded = load_config(config)
+    built = builder.build(loaded)
     if out:
-        built = builder.build(loaded)
         builder.write_folder(built, out)
         tell(f"Wrote {len(built)} files. Install them with: mpremote cp -r {out}/. : + reset")
     if uf2:
-        files.write_bytes(uf2, _whole_image(loaded, micropython))
+        files.write_bytes(uf2, _whole_image(loaded, built, micropython))
         tell(f"Wrote {uf2}. Plug the Pico in with BOOTSEL held, and drop it on the drive. {_REPLACES}")
 
 
-def warn_of_failing_patterns(config: Config, micropython: Path | None) -> None:
+def warn_of_failing_patterns(config: Config, built: dict[str, bytes], micropython: Path | None) -> None:
     from ..virtual.trial import try_patterns
 
-    builder.build(config)  # a syntax error is an error, not a warning
     say("Trying your patterns on a virtual Pico...")
     try:
-        failures = try_patterns(config, micropython)
+        failures = try_patterns(config, built, micropython)
     except PixelwireError as error:
         return say(f"Warning: they could not be tried. {error}")
     for name, cause in failures.items():
         say(f"Warning: the pattern {name} fails ({cause}). The Pico will skip it.")
 
 
-def _through_bootsel(config: Config, drive: bootsel.Drive, micropython: Path | None, yes: bool) -> str:
+def _through_bootsel(
+    config: Config, built: dict[str, bytes], drive: bootsel.Drive, micropython: Path | None, *, yes: bool
+) -> str:
     """Returns the name of the Pico that then appears."""
     if drive.processor != config.board.processor:
         raise PixelwireError(
@@ -72,7 +74,10 @@ def _through_bootsel(config: Config, drive: bootsel.Drive, micropython: Path | N
     say(f"A Pico is in BOOTSEL mode at {drive.path}. pixelwire can install itself there as one image. {_REPLACES}")
     if not (yes or (sys.stdin.isatty() and typer.confirm("Go ahead?"))):
         raise PixelwireError("Nothing was changed. To go ahead without being asked, add --yes.")
-    image, known = _whole_image(config, micropython), {(pico.serial, pico.location) for pico in discovery.attached()}
+    image, known = (
+        _whole_image(config, built, micropython),
+        {(pico.serial, pico.location) for pico in discovery.attached()},
+    )
     error = bootsel.write(drive, image)
 
     def newcomer() -> str:
@@ -87,20 +92,24 @@ def _through_bootsel(config: Config, drive: bootsel.Drive, micropython: Path | N
 
 
 def install(
-    config: Config, port: str | None, serial: str | None, micropython: Path | None = None, yes: bool = False
+    config: Config, port: str | None, serial: str | None, micropython: Path | None = None, *, yes: bool = False
 ) -> str:
     """Install by whichever way the Pico is attached, and return its serial number once it is up."""
+    built = builder.build(config)
+    if config.own_patterns:
+        warn_of_failing_patterns(config, built, micropython)
     real = [pico for pico in discovery.attached() if not pico.virtual]
     if not (port or serial or real):
         bootsel.refuse_unmounted()
     if not (port or serial or real) and (drive := bootsel.drive()):
-        number = _through_bootsel(config, drive, micropython, yes)
+        number = _through_bootsel(config, built, drive, micropython, yes=yes)
     else:
         name = None if port else discovery.name_of(discovery.find(serial), discovery.attached())
         with progress_bar() as bar:
             task = bar.add_task(f"Copying to {port or name}", total=None)
             number = flasher.install(
                 config,
+                built,
                 lambda: port or discovery.find(name).repl,
                 say,
                 lambda done, total: bar.update(task, completed=done, total=total),
@@ -124,7 +133,5 @@ def flash(
     Example: `pixelwire flash boards/ready/lpd8806.toml`
     """
     loaded = load_config(config)
-    if loaded.own_patterns:
-        warn_of_failing_patterns(loaded, micropython)
-    number = install(loaded, port, serial, micropython, yes)
+    number = install(loaded, port, serial, micropython, yes=yes)
     tell(f"pixelwire is running on Pico {number}, with {loaded.pixels} pixels.")

@@ -20,7 +20,7 @@ from ..device import bootsel, discovery
 from ..device.device import Device
 from ..device.probing import Probe
 from ..errors import PicoGoneError, PixelwireError, nearest
-from ..identify import identify
+from ..install.identify import identify
 from .common import Port, Serial, say, tell
 from .install import install
 

@@ -5,10 +5,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from .. import build, stock_image, uf2
 from ..config.boards import all_boards
 from ..config.loading import Config
 from ..errors import PixelwireError
+from ..install import build, stock_image, uf2
 from .machine import Machine
 from .strips import BackupInput, Strip, model_of
 from .usb_host import SerialPort, UsbHost

@@ -1,7 +1,10 @@
 """Tries a user's own patterns on the virtual Pico, before they go on a real one."""
 
+import json
 from dataclasses import replace
 from pathlib import Path
+
+from pixelwire_pico.settings import PATH
 
 from ..config.boards import all_boards
 from ..config.loading import Config
@@ -12,12 +15,12 @@ from .pico import VirtualPico, flash_image
 _SECONDS = 0.1
 
 
-def try_patterns(config: Config, micropython: Path | None = None) -> dict[str, str]:
+def try_patterns(config: Config, built: dict[str, bytes], micropython: Path | None = None) -> dict[str, str]:
     """The patterns that failed, and why. Each plays for a moment on the first output."""
     settings = config.quiet().settings
     settings |= {"outputs": settings["outputs"][:1], "frame_port": "second", "layout": False, "skip_file": False}
     config = replace(config, board=all_boards()["pico"], settings=settings)
-    virtual = VirtualPico(config, flash_image(config, micropython=micropython))
+    virtual = VirtualPico(config, flash_image(config, built | {PATH: json.dumps(settings).encode()}, micropython))
     virtual.boot()
     pico = direct.connect(virtual)
     failures: dict[str, str] = {}

@@ -7,9 +7,9 @@ from pathlib import Path, PurePosixPath
 
 import littlefs
 
-from . import files
-from .config.boards import Board
-from .errors import PixelwireError
+from .. import files
+from ..config.boards import Board
+from ..errors import PixelwireError
 
 FLASH_START = 0x10000000
 SECTOR = 4096

@@ -2,11 +2,11 @@
 
 from contextlib import closing, suppress
 
-from .config.boards import Board, all_boards, board_of
-from .device import bootsel, discovery
-from .device.connection import Connection, NoAnswerError
-from .device.serial_port import open_port
-from .errors import PixelwireError
+from ..config.boards import Board, all_boards, board_of
+from ..device import bootsel, discovery
+from ..device.connection import Connection, NoAnswerError
+from ..device.serial_port import open_port
+from ..errors import PixelwireError
 from .raw_repl import raw_repl
 
 

@@ -14,14 +14,14 @@ from mpremote.transport import TransportExecError
 
 from pixelwire_pico import settings
 
+from ..config import limits
+from ..config.boards import describe_release
+from ..config.loading import Config
+from ..device import discovery, reaching
+from ..device.connection import Connection
+from ..device.serial_port import PATIENCE, PortBusyError, open_port
+from ..errors import PixelwireError
 from . import build
-from .config import limits
-from .config.boards import describe_release
-from .config.loading import Config
-from .device import discovery, reaching
-from .device.connection import Connection
-from .device.serial_port import PATIENCE, PortBusyError, open_port
-from .errors import PixelwireError
 from .raw_repl import RawRepl, raw_repl
 
 _PART = "pixelwire-flash.part"
@@ -127,10 +127,13 @@ def _copy(pico: RawRepl, name: str, content: bytes) -> None:
 
 
 def install(
-    config: Config, locate: Callable[[], str], say: Callable[[str], None], progress: Callable[[int, int], None]
+    config: Config,
+    built: dict[str, bytes],
+    locate: Callable[[], str],
+    say: Callable[[str], None],
+    progress: Callable[[int, int], None],
 ) -> str:
     """Copy what differs to the Pico whose first port `locate` names, restart it, and return its name."""
-    built = build.build(config)
     with raw_repl(locate) as pico:
         pico.exec("import gc, os, sys")
         _check_board(pico, config, say)

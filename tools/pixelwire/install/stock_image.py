@@ -12,9 +12,10 @@ import tarfile
 import tempfile
 from pathlib import Path
 
-from . import files, paths, uf2
-from .config.boards import Board
-from .errors import PixelwireError
+from .. import files, paths
+from ..config.boards import Board
+from ..errors import PixelwireError
+from . import uf2
 
 _NAME = "RPI_PICO-20250415-v1.25.0.uf2"
 _SHA256 = "e0c40eacf1afc550a6add74888c48bb981b28788a6d75a62a0e2444e997b9864"

@@ -8,10 +8,10 @@ import serial
 from mpremote.transport import TransportError, TransportExecError
 from mpremote.transport_serial import SerialTransport
 
-from .device import reaching
-from .device.connection import request_message
-from .device.serial_port import PATIENCE, PORT_ERRORS, PortVanishedError, open_port
-from .errors import PicoGoneError, PixelwireError
+from ..device import reaching
+from ..device.connection import request_message
+from ..device.serial_port import PATIENCE, PORT_ERRORS, PortVanishedError, open_port
+from ..errors import PicoGoneError, PixelwireError
 
 LINK_ERRORS = (*PORT_ERRORS, TransportError)
 _RAW_PROMPT = b"raw REPL; CTRL-B to exit\r\n"

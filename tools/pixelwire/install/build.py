@@ -11,9 +11,9 @@ import mpy_cross
 
 from pixelwire_pico import settings
 
-from . import files, paths
-from .config.loading import Config
-from .errors import PixelwireError
+from .. import files, paths
+from ..config.loading import Config
+from ..errors import PixelwireError
 
 PACKAGE = "lib/pixelwire_pico"
 MAIN = "main.py"
