@@ -9,20 +9,22 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pixelwire import PixelwireError, scope, vcd_file
+from pixelwire import PixelwireError
+from pixelwire.scope import vcd_file
+from pixelwire.scope.trace import Trace
 from pixelwire_pico.chips import CHIPS
 from test_models import BITS, clocking, pulses
 
 
 def test_a_users_capture_is_judged(tmp_path, cli):
     path, picture = tmp_path / "capture.vcd", tmp_path / "capture.png"
-    path.write_bytes(scope.to_vcd([scope.Trace("D0", CHIPS["p1806"], pulses(BITS, 1000), [])]))
+    path.write_bytes(vcd_file.write([Trace("D0", CHIPS["p1806"], pulses(BITS, 1000), [])]))
     (report,) = json.loads(cli("scope --json --chip P1806 --capture", path, "--png", picture))
     assert (report["pulses"], report["measures_ns"]["T0H"]["margin"]) == (48, 70) and picture.stat().st_size
     with pytest.raises(PixelwireError, match=r"outside the datasheet.*T0H is 330 ns"):
         cli("scope --chip lpd1886 --capture", path)
     path.write_bytes(
-        scope.to_vcd([scope.Trace("D0", CHIPS["lpd8806"], *(([t + 100 for t in line]) for line in clocking("1100")))])
+        vcd_file.write([Trace("D0", CHIPS["lpd8806"], *(([t + 100 for t in line]) for line in clocking("1100")))])
     )
     assert json.loads(cli("scope --json --chip lpd8806 --capture", path))[0]["measures_ns"]["setup"]["least"] == 252
     with pytest.raises(PixelwireError, match="Choose with --data"):

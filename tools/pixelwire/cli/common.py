@@ -14,7 +14,7 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 from rich.table import Table
 
 from ..config import loading
-from ..pulses import Judge, describe, duration, windows
+from ..scope.pulses import Judge, describe, duration, windows
 
 # Users' text is printed as it is, never as Rich's markup.
 out = Console(markup=False, highlight=False, emoji=False)

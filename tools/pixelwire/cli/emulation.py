@@ -131,8 +131,8 @@ def scope(
 
     Example: `pixelwire scope strips.toml --vcd strips.vcd`, or `pixelwire scope --capture mine.vcd --chip p1806`
     """
-    from .. import scope as waveforms
-    from .. import scope_picture
+    from ..scope import judging, picture, vcd_file
+    from ..virtual.traces import traces_of
 
     loaded = load_config(config) if config else None
     if capture and (chip or loaded):
@@ -140,13 +140,13 @@ def scope(
         name = chip.strip().lower() if chip else loaded.settings["outputs"][0]["chip"] if loaded else ""
         if name not in known:
             raise PixelwireError(f"Unknown chip {chip!r}. {nearest(name, known)}")
-        traces = [waveforms.captured(capture, name, known[name], data, clock)]
+        traces = [judging.captured(capture, name, known[name], data, clock)]
     elif loaded:
         say("Running the virtual Pico...")
-        traces, png = waveforms.emulated(loaded, micropython), png or Path("scope.png")
+        traces, png = traces_of(loaded, micropython), png or Path("scope.png")
     else:
         raise PixelwireError("Give a configuration, or a --capture and its --chip.")
-    for path, make in ((png, scope_picture.draw), (None if capture else vcd, waveforms.to_vcd)):
+    for path, make in ((png, picture.draw), (None if capture else vcd, vcd_file.write)):
         if path:
             files.write_bytes(path, make(traces))
             say(f"Wrote {path}.")

@@ -10,7 +10,7 @@ from pixelwire_pico.palettes import PALETTES
 from ..config import patterns as pattern_names
 from ..device import discovery, measure
 from ..device.device import Device
-from ..pulses import windows
+from ..scope.pulses import windows
 from .common import ConfigFile, Json, Port, Serial, finite, load_config, print_json, print_table, tell
 
 _FAULTS = {

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from pixelwire_pico.chips import Chip
 
-from ..pulses import Judge, Times
+from ..scope.pulses import Judge, Times
 
 Bits = NDArray[np.uint8]
 _KEPT_FRAMES = 1000

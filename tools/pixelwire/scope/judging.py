@@ -1,25 +1,18 @@
-"""Waveforms: taken from the virtual Pico or from a logic analyser's VCD, judged, and written as VCD."""
+"""Finds the strip's lines in a logic analyser's capture, and the windows to judge them by."""
 
-import io
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
-
-import numpy as np
-from vcd import VCDWriter
 
 from pixelwire_pico.chips import CHIPS, Chip
 
-from . import files, sigrok_file, vcd_file
+from .. import files
+from ..errors import PixelwireError, nearest
+from . import sigrok_file, vcd_file
 from .capture import Capture
-from .config.loading import Config
-from .errors import PixelwireError, nearest
-from .pulses import Judge
-from .virtual import direct
-from .virtual.pico import VirtualPico, flash_image
+from .trace import Trace
 
 MOST_CAPTURE_BYTES = 20 << 20
-TEST_COLOURS = np.array([(0xA5, 0x0F, 0xC3), (255, 0, 0), (0, 255, 0), (0, 0, 255)], np.uint8)
 
 # A row that meets two revisions at once has narrower windows than either. Another controller need meet only one.
 _REVISIONS = {
@@ -30,67 +23,6 @@ _REVISIONS = {
         "the WS2812B V5": CHIPS["ws2813"],
     }
 }
-
-
-@dataclass(frozen=True)
-class Trace:
-    """Edges alternate, in ns, and the first is a rise."""
-
-    name: str
-    chip: Chip
-    data: list[float]
-    clock: list[float]
-    whose: str = ""  # windows it is judged by
-    sample_ns: float = 0
-
-    def judged(self) -> Judge:
-        judge = Judge(self.chip, self.sample_ns)
-        if not self.chip.framing:
-            for rises, falls in judge.bursts(self.data[: len(self.data) // 2 * 2], math.inf):
-                judge.single_wire(rises, falls)
-        elif len(self.clock) > 1:
-            edges = np.array(self.clock[: len(self.clock) // 2 * 2])
-            judge.clocked(edges[0::2], edges[1::2], np.array(self.data))
-        return judge
-
-
-def emulated(config: Config, micropython: Path | None = None) -> list[Trace]:
-    """Each line's edges for two frames of TEST_COLOURS, sent as fast as the wire allows."""
-    config = config.quiet()
-    virtual = VirtualPico(config, flash_image(config, micropython=micropython))
-    virtual.boot()
-    pico, watch, traces = direct.connect(virtual), virtual.machine.watch, []
-    began = virtual.machine.now
-    for number, (chip, spec) in enumerate(config.outputs(), 1):
-        name = f"output{number}_{spec['chip']}".replace("-", "_")
-        traces.append(Trace(name, chip, watch(spec["pin"]), watch(spec["clock_pin"]) if chip.framing else []))
-        if "backup_pin" in spec:
-            traces.append(Trace(f"{name}_backup", chip, watch(spec["backup_pin"]), []))
-    frame = np.concatenate([np.resize(TEST_COLOURS, (spec["pixels"], 3)) for _, spec in config.outputs()])
-    for _ in range(2):
-        pico.send(frame)
-    pico.wait()
-    virtual.run(pico.info()["frame_us"] / 1e6)
-    began = max(began, min(trace.data[0] for trace in traces) - 1e6)
-    return [
-        replace(trace, data=[t - began for t in trace.data], clock=[t - began for t in trace.clock]) for trace in traces
-    ]
-
-
-def to_vcd(traces: list[Trace]) -> bytes:
-    text = io.StringIO()
-    writer = VCDWriter(text, timescale="1 ns", version="pixelwire")
-    changes = []
-    for trace in traces:
-        for suffix, edges in (("", trace.data), ("_clock", trace.clock)):
-            if edges:
-                wire = writer.register_var("pico", trace.name + suffix, "wire", size=1, init=0)
-                changes += [(round(time), 1 - number % 2, wire) for number, time in enumerate(edges)]
-    changes.sort(key=lambda change: change[0])
-    for time, level, wire in changes:
-        writer.change(wire, time, level)
-    writer.close(changes[-1][0] + 1_100_000)  # long enough for any chip's reset
-    return text.getvalue().encode()
 
 
 def _read_capture(path: Path) -> Capture:

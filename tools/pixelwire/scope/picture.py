@@ -6,7 +6,7 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 from .pulses import Judge, describe, duration, windows
-from .scope import Trace
+from .trace import Trace
 
 _WIDTH, _PANEL, _LEFT, _SPAN = 1100, 200, 30, 490
 _INK, _FAINT, _ALLOWED, _BAD = (20, 20, 28), (110, 110, 120), (190, 232, 196), (210, 30, 30)

@@ -1,10 +1,14 @@
-"""Reads a Value Change Dump (IEEE 1364, section 18). pyvcd's reader refuses forms that analysers write."""
+"""The Value Change Dump (IEEE 1364, section 18). pyvcd's reader refuses forms that analysers write."""
 
+import io
 import math
 import re
 from collections.abc import Iterator
 
+from vcd import VCDWriter
+
 from .capture import Capture, hertz
+from .trace import Trace
 
 _NANOSECONDS = {"s": 1e9, "ms": 1e6, "us": 1e3, "ns": 1, "ps": 1e-3, "fs": 1e-6}
 _MOST_BUS_BITS = 64
@@ -98,3 +102,19 @@ def parse(text: str) -> Capture:
     if not reader.unit_ns or not reader.names:
         raise ValueError("it has no timescale, or no signals")
     return Capture(reader.signals(), reader.unit_ns, 1e9 / reader.sample_hz if reader.sample_hz else None)
+
+
+def write(traces: list[Trace]) -> bytes:
+    text = io.StringIO()
+    writer = VCDWriter(text, timescale="1 ns", version="pixelwire")
+    changes = []
+    for trace in traces:
+        for suffix, edges in (("", trace.data), ("_clock", trace.clock)):
+            if edges:
+                wire = writer.register_var("pico", trace.name + suffix, "wire", size=1, init=0)
+                changes += [(round(time), 1 - number % 2, wire) for number, time in enumerate(edges)]
+    changes.sort(key=lambda change: change[0])
+    for time, level, wire in changes:
+        writer.change(wire, time, level)
+    writer.close(changes[-1][0] + 1_100_000)  # long enough for any chip's reset
+    return text.getvalue().encode()
