@@ -22,7 +22,7 @@ from stupidArtnet import StupidArtnet
 import pixelwire
 from pixelwire import PixelwireError
 from pixelwire.device import discovery
-from pixelwire.device.group import Wall
+from pixelwire.device.group import PicoGroup
 from pixelwire.virtual.server import serving
 from rig import Rig, eventually, files_on, noise, ours, output, setup_of
 from senders import NETWORK
@@ -175,11 +175,11 @@ def test_two_picos_make_one_canvas_and_show_together(rig):
     with serving(rig.virtual), serving(other.virtual):
         with pytest.raises(PixelwireError, match="several Picos"):
             discovery.find()
-        with closing(Wall.open([], [other.virtual.serial, rig.virtual.serial], print)) as wall:
-            wall.show(colours(5, 1))
+        with closing(PicoGroup.open([], [other.virtual.serial, rig.virtual.serial], print)) as group:
+            group.show(colours(5, 1))
             eventually(lambda: other.shown() + rig.shown() == noise(5, 1))
             rig.virtual.usb.asleep = True  # one Pico is slow to get its part
-            sending = threading.Thread(target=wall.show, args=(colours(5, 2),))
+            sending = threading.Thread(target=group.show, args=(colours(5, 2),))
             sending.start()
             began = other.virtual.seconds
             eventually(lambda: other.virtual.seconds > began + 0.2)

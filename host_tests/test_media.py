@@ -17,17 +17,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image, ImageCms, ImageOps
 
-from pixelwire import PixelwireError, media, streaming
+from pixelwire import PixelwireError
 from pixelwire.__main__ import main
 from pixelwire.config.layout import Layout
-from pixelwire.media import scaling
+from pixelwire.media import opening, scaling, streaming
 from pixelwire.media.clip import Clip
 from pixelwire.media.raw import open_raw
 
 
 def played(path, pixels=2, **options):
     layout = Layout.plain(pixels) if isinstance(pixels, int) else pixels
-    return [(colours.tolist(), seconds) for colours, seconds in media.open_clip(path, layout, **options).frames()]
+    return [(colours.tolist(), seconds) for colours, seconds in opening.open_clip(path, layout, **options).frames()]
 
 
 def saved(tmp_path, values, name="picture.png", mode=None, dtype=np.uint8, **options):
@@ -187,8 +187,9 @@ def test_the_largest_picture_takes_under_700_mb(tmp_path):
     (tmp_path / "huge.png").write_bytes(png(8000, 8000, 8, 6, (b"IDAT", rows)))
     code = """
 import sys, pathlib
-from pixelwire import media, layout
-print(next(media.open_clip(pathlib.Path(sys.argv[1]), layout.Layout.plain(1)).frames())[0].tolist())
+from pixelwire.config import layout
+from pixelwire.media import opening
+print(next(opening.open_clip(pathlib.Path(sys.argv[1]), layout.Layout.plain(1)).frames())[0].tolist())
 print(open("/proc/self/status").read().split("VmHWM:")[1].split()[0] if sys.platform == "linux" else "")"""
     colours, kilobytes = subprocess.check_output([sys.executable, "-c", code, tmp_path / "huge.png"]).splitlines()
     assert colours == b"[[255, 0, 0]]" and int(kilobytes or 0) < 700_000
@@ -219,7 +220,7 @@ def test_a_cut_image_is_refused_before_it_plays(tmp_path, name):
     for cut in range(0, len(whole) - 12, 3):
         path.write_bytes(whole[:cut])
         with pytest.raises(PixelwireError, match=r"cut short|empty|not an image"):
-            media.open_clip(path, Layout.plain(2))
+            opening.open_clip(path, Layout.plain(2))
 
 
 @pytest.mark.parametrize("name", ["moving.gif", "moving.png", "moving.webp", "still.gif", "still.png", "still.jpg"])
@@ -236,7 +237,7 @@ def test_an_endless_gif_starts_without_being_read_to_its_end(tmp_path):
         "2c 00000000 0100 0100 00 02 024401 00",
     )
     (tmp_path / "long.gif").write_bytes(start + bytes.fromhex(frame) * 500_000)  # no trailer, which a look would find
-    clip = media.open_clip(tmp_path / "long.gif", Layout.plain(1))
+    clip = opening.open_clip(tmp_path / "long.gif", Layout.plain(1))
     assert clip.count is None and next(clip.frames())[0].tolist() == [[255, 0, 0]]
 
 
@@ -264,7 +265,7 @@ def test_video(tmp_path):
     whole = (tmp_path / "film.mp4").read_bytes()
     (tmp_path / "film.mp4").write_bytes(whole[: len(whole) // 2])
     with pytest.raises(PixelwireError, match=r"cut short|nor a whole video"):
-        media.open_clip(tmp_path / "film.mp4", Layout.plain(2))
+        opening.open_clip(tmp_path / "film.mp4", Layout.plain(2))
 
 
 def test_raw_rgb():
@@ -322,7 +323,7 @@ def test_fseq_with_sparse_ranges_and_over_255_blocks(tmp_path):
 def test_memory_does_not_grow_with_an_fseqs_length(tmp_path):
     path = sequence(tmp_path, fseq([bytes(30_000)] * 2000, compression=2, per_block=2000))
     tracemalloc.start()
-    count = sum(1 for _ in media.open_clip(path, Layout.plain(100)).frames())
+    count = sum(1 for _ in opening.open_clip(path, Layout.plain(100)).frames())
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert count == 2000 and peak < 1_000_000
@@ -333,7 +334,7 @@ def test_a_cut_fseq_is_refused_before_it_plays(tmp_path, compression):
     whole = fseq(FRAMES, compression=compression)
     for cut in range(4, len(whole) - 22):
         with pytest.raises(PixelwireError, match="cut short"):
-            media.open_clip(sequence(tmp_path, whole[:cut]), Layout.plain(2))
+            opening.open_clip(sequence(tmp_path, whole[:cut]), Layout.plain(2))
 
 
 @given(st.integers(0, 2), st.dictionaries(st.integers(4, 100), st.integers(0, 255), min_size=1, max_size=4))
@@ -347,8 +348,8 @@ def test_any_damaged_fseq_plays_or_is_refused(tmp_path, compression, changes):
         assert "show.fseq" in str(error)
 
 
-class SlowWall:
-    """A wall and a clock, where each frame takes a while to send and each sleep overruns."""
+class SlowGroup:
+    """Some Picos and a clock, where each frame takes a while to send and each sleep overruns."""
 
     timeout = 2.5
 
@@ -371,20 +372,20 @@ class SlowWall:
 
 
 def test_streaming_does_not_drift():
-    wall = SlowWall(0.01)
-    assert wall.play([0.04] * 10_000) == 0
-    assert wall.shown[-1][0] == pytest.approx(399.96, abs=0.004)
+    group = SlowGroup(0.01)
+    assert group.play([0.04] * 10_000) == 0
+    assert group.shown[-1][0] == pytest.approx(399.96, abs=0.004)
 
 
 def test_a_slow_link_skips_frames_but_not_the_last():
-    wall = SlowWall(0.1)
-    assert wall.play([0.04] * 100) > 50
-    assert wall.shown[-1][1] == 99 and wall.now < 4.3
+    group = SlowGroup(0.1)
+    assert group.play([0.04] * 100) > 50
+    assert group.shown[-1][1] == 99 and group.now < 4.3
 
 
 def test_a_long_frame_is_repeated_and_a_still_is_marked_to_stay():
-    wall, still = SlowWall(0), SlowWall(0)
-    wall.play([6, 0.1])
-    assert np.diff([time for time, _, _ in wall.shown]).max() < wall.timeout
+    group, still = SlowGroup(0), SlowGroup(0)
+    group.play([6, 0.1])
+    assert np.diff([time for time, _, _ in group.shown]).max() < group.timeout
     still.play([0.1], loop=True)
     assert [flags for _, _, flags in still.shown] == [2]

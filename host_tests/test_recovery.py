@@ -6,8 +6,9 @@ import zlib
 import numpy as np
 import pytest
 
-from pixelwire import PixelwireError, shows
+from pixelwire import PixelwireError
 from pixelwire.device import show_store
+from pixelwire.media import show_file
 from pixelwire.media.clip import Clip
 from rig import LONG, Rig, files_on, noise, ours, output, setup_of
 
@@ -166,7 +167,7 @@ def states_after_cuts(journal):
 
 def _show(seed):
     frame = np.frombuffer(noise(2000, seed), np.uint8).reshape(-1, 3)
-    return shows.encode(Clip(lambda: iter([(frame, 1.0)]), picture=False), 10**6)
+    return show_file.encode(Clip(lambda: iter([(frame, 1.0)]), picture=False), 10**6)
 
 
 def test_a_power_cut_at_every_write_leaves_the_old_state_or_the_new(rig):

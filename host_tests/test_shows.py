@@ -9,13 +9,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pixelwire import PixelwireError, shows
+from pixelwire import PixelwireError
+from pixelwire.media import show_file
 from pixelwire.media.clip import Clip
 from pixelwire_pico.show_format import Reader
 
 
 def encoded(frames, seconds=0.04, room=10**6):
-    return shows.encode(Clip(lambda: ((frame, seconds) for frame in frames), picture=True), room)
+    return show_file.encode(Clip(lambda: ((frame, seconds) for frame in frames), picture=True), room)
 
 
 def decoded(content, pixels):

@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 
-from pixelwire import PixelwireError, shows
+from pixelwire import PixelwireError
 from pixelwire.device import show_store
+from pixelwire.media import show_file
 from pixelwire.media.clip import Clip
 from pixelwire_pico import protocol
 from rig import noise, ours, output, setup_of
@@ -116,7 +117,7 @@ def test_shows_are_stored_played_in_time_and_removed(rig):
     rig.use(output(pixels=20))
     pictures = [np.frombuffer(noise(20, seed), np.uint8).reshape(-1, 3) for seed in range(3)]
     clip = Clip(lambda: ((picture, 1 / 30) for picture in pictures), picture=False)
-    show_store.store(rig.pico, "three", shows.encode(clip, 10_000))
+    show_store.store(rig.pico, "three", show_file.encode(clip, 10_000))
     listing = show_store.stored(rig.pico)
     assert [(show["name"], show["frames"], show["seconds"]) for show in listing["shows"]] == [("three", 3, 0.1)]
 

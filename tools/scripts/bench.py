@@ -11,10 +11,11 @@ import bench_pc
 import numpy as np
 from bench_rig import PROTOCOLS, flooded, free_heap, installation, longest_lag_ms, noise, paced, rate, started
 
-from pixelwire import PixelwireError, shows
+from pixelwire import PixelwireError
 from pixelwire.config import patterns
 from pixelwire.config.usb_speed import BYTES_A_SECOND
 from pixelwire.device import show_store
+from pixelwire.media import show_file
 from pixelwire.media.clip import Clip
 from pixelwire.virtual.pico import VirtualPico, flash_image
 from pixelwire_pico.chips import CHIPS
@@ -256,7 +257,7 @@ def show() -> list[Row]:
     setup = installation("p1806", 1, 1000)
     virtual, pico = started(setup)
     frames = [(np.frombuffer(noise(1000, seed), np.uint8).reshape(-1, 3), 1 / 30) for seed in range(3)]
-    show_store.store(pico, "noise", shows.encode(Clip(lambda: iter(frames), picture=True), 10**6))
+    show_store.store(pico, "noise", show_file.encode(Clip(lambda: iter(frames), picture=True), 10**6))
     pico.apply(setup.settings | {"standalone": {"playlist": [{"show": "noise"}]}}, play=True)
     found = rate(virtual, 30, warm_up=20)
     return [

@@ -17,11 +17,11 @@ import numpy as np
 from bench_rig import installation, noise
 from PIL import Image
 
-from pixelwire import media, streaming
 from pixelwire.bridge.listener import Listener
 from pixelwire.bridge.options import Options
 from pixelwire.bridge.relay import Relay
-from pixelwire.device.group import Wall
+from pixelwire.device.group import PicoGroup
+from pixelwire.media import opening, streaming
 from pixelwire.virtual.endpoints import Socket, Terminal
 from pixelwire_pico import protocol
 
@@ -48,25 +48,25 @@ def _discard_frames(folder: str, names: "Queue[str]") -> None:
 
 
 @contextmanager
-def _wall() -> Iterator[tuple[Wall, Path]]:
+def _group() -> Iterator[tuple[PicoGroup, Path]]:
     with tempfile.TemporaryDirectory() as folder:
         names: Queue[str] = multiprocessing.Queue()
         sink = multiprocessing.Process(target=_discard_frames, args=(folder, names), daemon=True)
         sink.start()
-        with closing(Wall.open([names.get()], [], print)) as wall:
-            yield wall, Path(folder)
+        with closing(PicoGroup.open([names.get()], [], print)) as group:
+            yield group, Path(folder)
         sink.terminate()
 
 
 def streaming_share() -> float:
     """A GIF of noise, with a pixel for each LED."""
-    with _wall() as (wall, folder):
+    with _group() as (group, folder):
         pictures = (np.frombuffer(noise(_PIXELS, seed), np.uint8).reshape(64, 128, 3) for seed in range(33 * _SECONDS))
         first, *rest = map(Image.fromarray, pictures)
         first.save(folder / "noise.gif", save_all=True, append_images=rest, duration=30)
-        clip = media.open_clip(folder / "noise.gif", wall.layout)
+        clip = opening.open_clip(folder / "noise.gif", group.layout)
         began, cpu = time.monotonic(), time.process_time()
-        streaming.play(clip, wall)
+        streaming.play(clip, group)
         return (time.process_time() - cpu) / (time.monotonic() - began)
 
 
@@ -83,8 +83,8 @@ def _send_sacn(port: int) -> None:
 
 def bridging_share() -> tuple[float, float]:
     """The share, and the frames a second, from 49 universes at 40 fps."""
-    with _wall() as (wall, _), closing(Relay(wall)) as relay:
-        listener = Listener(Options(ports={"sacn": 0}), wall.output_pixels, relay.offer, print)
+    with _group() as (group, _), closing(Relay(group)) as relay:
+        listener = Listener(Options(ports={"sacn": 0}), group.output_pixels, relay.offer, print)
         sender = multiprocessing.Process(target=_send_sacn, args=(listener.ports["sacn"],))
         sender.start()
         while relay.sent < 10:

@@ -10,10 +10,10 @@ import numpy as np
 from PIL import Image
 from rich.live import Live
 
-from pixelwire import media, streaming
 from pixelwire.cli.common import out, print_pulses, tell
 from pixelwire.config import loading
-from pixelwire.device.group import Wall
+from pixelwire.device.group import PicoGroup
+from pixelwire.media import opening, streaming
 from pixelwire.virtual import view
 from pixelwire.virtual.pico import VirtualPico, flash_image
 from pixelwire.virtual.server import serving
@@ -68,9 +68,12 @@ def main() -> None:
         if subprocess.run([sys.executable, "-m", "pixelwire", "flash", str(_CONFIG), "--port", server.repl]).returncode:
             raise SystemExit(1)
         tell(f"3. Streaming {_FOLDER / 'demo-input.gif'} over USB. This is what the chips on the pins show:")
-        with closing(Wall.open([server.frames], [], tell)) as wall, Live(console=out, auto_refresh=False) as screen:
+        with (
+            closing(PicoGroup.open([server.frames], [], tell)) as group,
+            Live(console=out, auto_refresh=False) as screen,
+        ):
             clock = _EmulatedClock(pico, screen)
-            streaming.play(media.open_clip(_FOLDER / "demo-input.gif", wall.layout), wall, clock=clock)
+            streaming.play(opening.open_clip(_FOLDER / "demo-input.gif", group.layout), group, clock=clock)
     clock.recorder.save(_FOLDER / "demo.gif")
     tell("\n4. Pulse widths on the pins, in emulated time:")
     print_pulses((spec["chip"], strip.judge) for (_, spec), strip in zip(setup.outputs(), pico.strips, strict=True))

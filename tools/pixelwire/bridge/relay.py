@@ -5,13 +5,13 @@ import threading
 import numpy as np
 from numpy.typing import NDArray
 
-from ..device.group import Wall
+from ..device.group import PicoGroup
 
 
 class Relay:
-    def __init__(self, wall: Wall) -> None:
+    def __init__(self, group: PicoGroup) -> None:
         self.received = self.sent = self.dropped = 0
-        self._wall = wall
+        self._group = group
         self._waiting: NDArray[np.uint8] | None = None
         self._change = threading.Condition()
         self._closed = False
@@ -43,7 +43,7 @@ class Relay:
             if self._closed or colours is None:
                 return
             try:
-                self._wall.show(colours)
+                self._group.show(colours)
             except Exception as error:  # the main thread reports it, unless it has closed the port itself
                 self._error = error
                 return

@@ -8,12 +8,11 @@ import typer
 from pixelwire_pico.palettes import PALETTES
 from pixelwire_pico.settings import scenes_of
 
-from .. import media
-from .. import shows as show_files
 from ..config import loading, patterns, schema
 from ..device import show_store
 from ..device.device import Device
 from ..errors import PixelwireError, nearest
+from ..media import opening, show_file
 from .common import (
     Fps,
     Json,
@@ -149,7 +148,7 @@ def upload(
 
     Example: `pixelwire upload snow.gif`, and then `pixelwire play snow --save`
     """
-    media.check(file, size, fps)
+    opening.check(file, size, fps)
     with Device.open(port, serial) as pico, progress_bar() as bar:
         pico.require_outputs()
         chosen = show_store.checked_name(name or file.stem)
@@ -157,12 +156,10 @@ def upload(
             if name:
                 raise PixelwireError(f"There is a pattern called {chosen!r}. Choose another --name.")
             chosen = f"{chosen[:27]}-show"
-        clip = media.open_clip(file, pico.layout, size, fps, start_channel)
+        clip = opening.open_clip(file, pico.layout, size, fps, start_channel)
         task = bar.add_task("Encoding", total=None)
         room = show_store.stored(pico)["free"]
-        content = show_files.encode(
-            clip, room, lambda seconds: bar.update(task, description=f"Encoded {seconds:.0f} s")
-        )
+        content = show_file.encode(clip, room, lambda seconds: bar.update(task, description=f"Encoded {seconds:.0f} s"))
         bar.update(task, description="Uploading", total=len(content))
         show_store.store(pico, chosen, content, lambda done: bar.update(task, completed=done))
     tell(f"Stored {len(content):,} bytes. Play it with: pixelwire play {chosen}")

@@ -8,12 +8,12 @@ import typer
 from rich.live import Live
 from rich.text import Text
 
-from .. import media, streaming
 from ..bridge.listener import Listener
 from ..bridge.options import PORTS, Options
 from ..bridge.relay import Relay
-from ..device.group import Wall
+from ..device.group import PicoGroup
 from ..errors import PixelwireError, nearest
+from ..media import opening, streaming
 from .common import (
     Fps,
     MediaFile,
@@ -50,12 +50,12 @@ def stream(
     Example: `pixelwire stream flames.gif --loop`
     """
     stop_on_terminate()
-    media.check(file, size, fps)
-    with closing(Wall.open(ports or [], serials or [], say, stack)) as wall, suppress(KeyboardInterrupt):
-        clip = media.open_clip(file, wall.layout, size, fps, start_channel)
+    opening.check(file, size, fps)
+    with closing(PicoGroup.open(ports or [], serials or [], say, stack)) as group, suppress(KeyboardInterrupt):
+        clip = opening.open_clip(file, group.layout, size, fps, start_channel)
         with progress_bar() as bar:
             task = bar.add_task(file.name, total=clip.count)
-            skipped = streaming.play(clip, wall, loop, speed, lambda frames: bar.update(task, completed=frames))
+            skipped = streaming.play(clip, group, loop, speed, lambda frames: bar.update(task, completed=frames))
         if skipped:
             say(f"{skipped} frames were skipped to keep time. `pixelwire plan CONFIG` gives the highest rate.")
 
@@ -125,12 +125,12 @@ def bridge(
     stop_on_terminate()
     options = Options(listen, _served(only), universe, universe_size, offset, start_channel, rgbw)
     with (
-        closing(Wall.open(ports or [], serials or [], say)) as wall,
-        closing(Relay(wall)) as relay,
-        closing(Listener(options, wall.output_pixels, relay.offer, say, wall.holds)) as listener,
+        closing(PicoGroup.open(ports or [], serials or [], say)) as group,
+        closing(Relay(group)) as relay,
+        closing(Listener(options, group.output_pixels, relay.offer, say, group.holds)) as listener,
     ):
         with suppress(KeyboardInterrupt):
             served = ", ".join(f"{name} {port}" for name, port in listener.ports.items())
-            tell(f"Listening on {listen} ({served}) for {wall.layout.pixels} pixels. Ctrl-C stops.")
+            tell(f"Listening on {listen} ({served}) for {group.layout.pixels} pixels. Ctrl-C stops.")
             _report(listener, relay)
         tell(f"{relay.received} frames in, {relay.sent} out, {relay.dropped} dropped; {listener.malformed} malformed.")

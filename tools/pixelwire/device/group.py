@@ -18,7 +18,7 @@ from .reaching import NOT_YET, NoSecondPortError
 _RETRY_SECONDS = 0.5
 
 
-class Wall:
+class PicoGroup:
     def __init__(self, picos: list[Device], say: Callable[[str], None], stacked: bool = False) -> None:
         for pico in picos:
             pico.require_outputs()
@@ -32,7 +32,9 @@ class Wall:
         self.timeout: float = min(pico.settings["standalone"].get("timeout", settings.TIMEOUT) for pico in picos)
 
     @classmethod
-    def open(cls, ports: list[str], serials: list[str], say: Callable[[str], None], stacked: bool = False) -> "Wall":
+    def open(
+        cls, ports: list[str], serials: list[str], say: Callable[[str], None], stacked: bool = False
+    ) -> "PicoGroup":
         picos: list[Device] = []
         try:
             picos.extend(Device.open(port) for port in ports)

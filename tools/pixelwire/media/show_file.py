@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from pixelwire_pico import show_format
 from pixelwire_pico.show_format import LITERAL, LONGEST_RUN, RECORD_PIXELS, REPEAT, SKIP
 
-from .device.device import narrowed
-from .errors import PixelwireError
-from .media.clip import Clip
+from ..device.device import narrowed
+from ..errors import PixelwireError
+from .clip import Clip
 
 Packed = NDArray[np.int64]  # 0xRRGGBB for each pixel
 _MOST_COLOURS = 256

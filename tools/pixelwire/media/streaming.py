@@ -6,9 +6,9 @@ from typing import Protocol
 
 from pixelwire_pico import protocol
 
-from .device.group import Wall
-from .errors import PixelwireError
-from .media.clip import Clip
+from ..device.group import PicoGroup
+from ..errors import PixelwireError
+from .clip import Clip
 
 _LONGEST_SKIP = 0.25  # seconds; however far behind, show a frame this often
 
@@ -20,7 +20,7 @@ class Clock(Protocol):
 
 def play(
     clip: Clip,
-    wall: Wall,
+    group: PicoGroup,
     loop: bool = False,
     speed: float = 1,
     progress: Callable[[int], None] = lambda _frames: None,
@@ -31,7 +31,7 @@ def play(
         raise PixelwireError("Standard input cannot be looped. Let ffmpeg do it, with -stream_loop -1.")
     still = clip.count == 1
     flags = protocol.PICTURE * clip.picture | protocol.STAY * still
-    reminder = min(max(wall.timeout / 2, 0.02), 1)  # a long frame is sent again, so that the Pico does not time out
+    reminder = min(max(group.timeout / 2, 0.02), 1)  # a long frame is sent again, so that the Pico does not time out
     due = shown_at = None
     skipped = 0
     while True:
@@ -44,7 +44,7 @@ def play(
                 continue
             unshown = None
             while True:
-                if wall.show(colours, flags):
+                if group.show(colours, flags):
                     due += clock.monotonic() - now  # go on from where the Pico was lost
                 shown_at = now = clock.monotonic()
                 progress(number)
@@ -56,6 +56,6 @@ def play(
         if still or not loop:
             break
     if unshown is not None:
-        wall.show(unshown, flags)
-    wall.wait()
+        group.show(unshown, flags)
+    group.wait()
     return skipped - (unshown is not None)
