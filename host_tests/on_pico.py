@@ -9,7 +9,7 @@ from array import array
 from binascii import crc32
 
 from feeding import feed
-from pixelwire_pico import colour, form, kernels, protocol, scene
+from pixelwire_pico import colour, encoder, kernels, protocol, scene
 from pixelwire_pico.parser import Parser
 from pixelwire_pico.show_format import Reader
 
@@ -22,11 +22,11 @@ except ImportError:
 def run_kernels(data):
     digest = 0
     for top, factor, flip, wide in ((127, 1, 0x80, 0), (255, 1, 0, 0), (4095, 0x1001, 0, 1), (65535, 1, 0, 1)):
-        for scale, threshold, dither in ((32768, 0x8000, False), (12345, 0, False), (32768, 0xF800, True)):
+        for scale, threshold, step in ((32768, 0x8000, 0), (12345, 0, 0), (32768, 0xF800, 0x7000)):
             words = array("I", [top, factor, flip, wide, 4, 2, 0, 3, 1] + [0] * 8 + [4])
             target = bytearray(140)
-            form.aim(words, 16, 12, 4, 5 << wide, 1 + wide)
-            form.tune(words, scale, threshold, dither)
+            encoder.set_span(words, 16, 12, 4, 5 << wide, 1 + wide)
+            encoder.set_rounding(words, scale, threshold, step)
             kernels.pack(data, target, words)
             digest = crc32(target, digest)
         kernels.translate(data, target, words, data + data)

@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 
 import datasheets
 from pixelwire_pico.chips import CHIPS
-from pixelwire_pico.colour import CHUNK, WHOLE, new_levels
+from pixelwire_pico.colour import CHUNK, new_levels
+from pixelwire_pico.kernels import WHOLE
 from pixelwire_pico.output import NO_CALIBRATION, Output, Source
 from pixelwire_pico.power import Meter
 

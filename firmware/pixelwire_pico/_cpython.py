@@ -4,8 +4,12 @@ This file is not copied to the Pico. Stores wrap as they do there, but an index 
 """
 
 import functools
+import sys
 from collections.abc import Callable
+from importlib import import_module
 from typing import Any, ClassVar, Literal
+
+_REFERENCE = "pixelwire_pico._reference"
 
 
 class _Pointer:
@@ -52,6 +56,15 @@ class micropython:
     @staticmethod
     def native(function: Callable[..., Any]) -> Callable[..., Any]:
         return function
+
+    @staticmethod
+    def asm_thumb(function: Callable[..., Any]) -> Callable[..., Any]:
+        """Its twin in _reference.py, which is looked up late because it imports the kernels' constants."""
+
+        def call(*arguments: Any) -> Any:
+            return getattr(sys.modules.get(_REFERENCE) or import_module(_REFERENCE), function.__name__)(*arguments)
+
+        return call
 
     @staticmethod
     def viper(function: Callable[..., Any]) -> Callable[..., Any]:

@@ -1,9 +1,9 @@
-"""What the assembly in thumb.py does, in plain Python. CPython runs these; tests hold the assembly to them."""
+"""What the assembly in kernels.py does, in plain Python. CPython runs these; tests hold the assembly to them."""
 
 from array import array
 from binascii import crc32
 
-from . import form as f
+from . import kernels as k
 
 
 def mix(levels: bytearray, other: bytearray, count: int, share: int) -> None:
@@ -13,7 +13,7 @@ def mix(levels: bytearray, other: bytearray, count: int, share: int) -> None:
         ours[i] += ((theirs[i] - ours[i]) * share + 0x4000) >> 15
 
 
-def bend(levels: bytearray, count: int, curve: "array[int]") -> None:
+def apply_curve(levels: bytearray, count: int, curve: "array[int]") -> None:
     """Take `count` pixels through a curve that has an entry at each 8-bit level."""
     words = memoryview(levels).cast("H")
     for i in range(4 * count):
@@ -22,39 +22,41 @@ def bend(levels: bytearray, count: int, curve: "array[int]") -> None:
 
 
 def paint(field: "array[int]", levels: bytearray, count: int, palette: "array[int]") -> None:
-    """Colour a pattern's field. `palette` is its number of spans, 1 to run backwards, then each stop's RGB."""
+    """Colour a pattern's field."""
     words = memoryview(levels).cast("H")
     for pixel in range(count):
-        stop, between = divmod(field[2 * pixel] * palette[0] >> 1, 32768)
-        light, at = (field[2 * pixel + 1] + 1) >> 1, 4 * (count - 1 - pixel if palette[1] else pixel)
+        stop, between = divmod(field[2 * pixel] * palette[k.SPANS] >> 1, 32768)
+        light, at = (field[2 * pixel + 1] + 1) >> 1, 4 * (count - 1 - pixel if palette[k.BACKWARDS] else pixel)
         for colour in range(3):
-            below, above = palette[2 + 3 * stop + colour], palette[5 + 3 * stop + colour]
+            below, above = palette[k.STOPS + 3 * stop + colour], palette[k.STOPS + 3 * (stop + 1) + colour]
             words[at + colour] = (below + ((above - below) * between >> 15)) * light >> 15
 
 
-def pack(levels: bytearray, target: bytearray, form: "array[int]") -> None:
+def pack(levels: bytearray, target: bytearray, encoding: "array[int]") -> None:
     """Round 16-bit levels to the chip's codes, and store them as units."""
-    words, size = memoryview(levels).cast("H"), 1 + form[f.WIDE]
-    threshold = form[f.THRESHOLD]
-    for place in range(form[f.CHANNELS]):
-        for pixel in range(form[f.COUNT]):
-            level = words[form[f.FROM] // 2 + 4 * pixel + form[f.COLOURS + place]] * form[f.SCALE] >> 15
-            exact = level * form[f.TOP] + threshold
+    words, size = memoryview(levels).cast("H"), 1 + encoding[k.WIDE]
+    threshold = encoding[k.THRESHOLD]
+    for place in range(encoding[k.CHANNELS]):
+        for pixel in range(encoding[k.COUNT]):
+            level = words[encoding[k.FROM] // 2 + 4 * pixel + encoding[k.COLOURS + place]] * encoding[k.SCALE] >> 15
+            exact = level * encoding[k.TOP] + threshold
             code = (exact + (exact >> 16)) >> 16  # divides by 65535
-            at = form[f.TO] + place * form[f.SPACING] + pixel * form[f.STRIDE]
-            memoryview(target)[at : at + size] = (code * form[f.FACTOR] ^ form[f.FLIP]).to_bytes(4, "little")[:size]
-            threshold = (threshold + form[f.THRESHOLD_STEP]) & 0xFFFF
+            at = encoding[k.TO] + place * encoding[k.SPACING] + pixel * encoding[k.STRIDE]
+            memoryview(target)[at : at + size] = (code * encoding[k.FACTOR] ^ encoding[k.FLIP]).to_bytes(4, "little")[
+                :size
+            ]
+            threshold = (threshold + encoding[k.THRESHOLD_STEP]) & 0xFFFF
 
 
-def translate(source: bytearray, target: bytearray, form: "array[int]", table: bytearray) -> None:
+def translate(source: bytearray, target: bytearray, encoding: "array[int]", table: bytearray) -> None:
     """Look up each byte of 8-bit RGB or RGBW in its place's 256 units."""
-    size = 1 + form[f.WIDE]
-    for place in range(form[f.CHANNELS]):
-        for pixel in range(form[f.COUNT]):
+    size = 1 + encoding[k.WIDE]
+    for place in range(encoding[k.CHANNELS]):
+        for pixel in range(encoding[k.COUNT]):
             entry = (
-                256 * place + source[form[f.FROM] + form[f.SOURCE_STRIDE] * pixel + form[f.COLOURS + place]]
+                256 * place + source[encoding[k.FROM] + encoding[k.SOURCE_STRIDE] * pixel + encoding[k.COLOURS + place]]
             ) * size
-            at = form[f.TO] + place * size + pixel * form[f.STRIDE]
+            at = encoding[k.TO] + place * size + pixel * encoding[k.STRIDE]
             memoryview(target)[at : at + size] = table[entry : entry + size]
 
 

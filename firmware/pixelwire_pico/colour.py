@@ -6,7 +6,6 @@ from . import kernels
 from .native import const, micropython, ptr8, ptr16, ptr32, uint
 
 CHUNK = const(256)  # pixels in a working buffer
-WHOLE = const(1 << 15)  # 1.0, as a share or a scale
 PICTURE_GAMMA = 2.2
 
 _curves: "dict[float, array[int]]" = {}
@@ -37,7 +36,7 @@ class Grade:
     def apply(self, levels: bytearray, count: int, channels: int, picture: bool) -> None:
         curve = self._curves[picture]
         if curve is not None:
-            kernels.bend(levels, count, curve)
+            kernels.apply_curve(levels, count, curve)
         if self._dims:
             _dim(0, levels, count * 4, channels, self._gains)
 

@@ -4,10 +4,9 @@ import gc
 from time import ticks_diff, ticks_us
 
 from . import colour, memory
-from .colour import WHOLE
-from .native import NEVER, bind, const
+from .kernels import WHOLE
+from .native import COUNTER_MASK, NEVER, bind, const
 from .output import Output, Source
-from .protocol import COUNTER_MASK
 from .settings import chip_of
 from .wire import SPIN_US, Wire
 

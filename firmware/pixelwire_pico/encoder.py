@@ -6,9 +6,21 @@ PIO sends a byte whole, and a two-byte unit's first `chip.bits` bits.
 from array import array
 
 from .chips import Chip
-from .colour import WHOLE
-from .form import FROM, SIZE, SOURCE_STRIDE, aim, tune
-from .kernels import pack, translate
+from .kernels import (
+    COUNT,
+    ENCODING_WORDS,
+    FROM,
+    SCALE,
+    SOURCE_STRIDE,
+    SPACING,
+    STRIDE,
+    THRESHOLD,
+    THRESHOLD_STEP,
+    TO,
+    WHOLE,
+    pack,
+    translate,
+)
 from .native import bind, clear, const, micropython, ptr8
 
 BACKUP_LEAD = const(3)  # bytes that a backup line sends ahead of the frame
@@ -49,11 +61,11 @@ class Encoder:
         factor = 0x1001 if chip.low_nibble_first else 1 << self.shift
         self.top = (1 << chip.bits) - 1
         self.flip = flip  # the unit for black
-        form = [self.top, factor, flip, self.unit - 1, self.channels]
-        form += ["rgbw".index(colour) for colour in order]
-        self._form = array("I", form + [0] * (SIZE - len(form)))
+        encoding = [self.top, factor, flip, self.unit - 1, self.channels]
+        encoding += ["rgbw".index(colour) for colour in order]
+        self._encoding = array("I", encoding + [0] * (ENCODING_WORDS - len(encoding)))
         self.needs_finish = chip.framing == "lpd6803"
-        self._whole_strip = self.form_at(0)
+        self._whole_strip = self.encoding_at(0)
         bind(self, "translate")
 
     def new_buffer(self) -> bytearray:
@@ -63,29 +75,29 @@ class Encoder:
                 buffer[at] = 0xFF  # 111, then full brightness
         return buffer
 
-    def form_at(self, levels_at: int) -> "array[int]":
-        """A form of its own for the whole strip, from that pixel of a levels buffer."""
-        form = array("I", self._form)
-        aim(form, 8 * levels_at, self.pixels, self.first, self.stride, self.unit)
-        return form
+    def encoding_at(self, levels_at: int) -> "array[int]":
+        """An encoding of its own for the whole strip, from that pixel of a levels buffer."""
+        encoding = array("I", self._encoding)
+        set_span(encoding, 8 * levels_at, self.pixels, self.first, self.stride, self.unit)
+        return encoding
 
     def pack(self, buffer: bytearray, first: int, levels: bytearray, count: int, scale: int) -> None:
         """Encode `count` pixels of `levels` as this strip's pixels from `first`."""
-        aim(self._form, 0, count, self.first + first * self.stride, self.stride, self.unit)
-        tune(self._form, scale, rounding(scale), False)
-        pack(levels, buffer, self._form)
+        set_span(self._encoding, 0, count, self.first + first * self.stride, self.stride, self.unit)
+        set_rounding(self._encoding, scale, rounding(scale), 0)
+        pack(levels, buffer, self._encoding)
 
     def tabulate(self, table: bytearray, levels: bytearray, scale: int) -> None:
         """Make a table for `translate`, from what became of each of the 256 greys."""
-        aim(self._form, 0, 256, 0, self.unit, 256 * self.unit)
-        tune(self._form, scale, rounding(scale), False)
-        pack(levels, table, self._form)
+        set_span(self._encoding, 0, 256, 0, self.unit, 256 * self.unit)
+        set_rounding(self._encoding, scale, rounding(scale), 0)
+        pack(levels, table, self._encoding)
 
     def translate(self, buffer: bytearray, source: bytearray, at: int, width: int, table: bytearray) -> None:
         """The fast path: the whole strip from 8-bit pixels of `width` bytes, with one look-up a channel."""
-        form = self._whole_strip
-        form[FROM], form[SOURCE_STRIDE] = at, width
-        translate(source, buffer, form, table)
+        encoding = self._whole_strip
+        encoding[FROM], encoding[SOURCE_STRIDE] = at, width
+        translate(source, buffer, encoding, table)
 
     def finish(self, buffer: bytearray) -> None:
         if self.needs_finish:
@@ -99,12 +111,21 @@ class LevelsEncoder(Encoder):
     def __init__(self, strip: Encoder, offset: int) -> None:
         super().__init__(Chip(bits=16, order="rgbw"[: strip.channels]), strip.pixels)
         self.first, self.stride = 8 * offset, 8
-        self._whole_strip = self.form_at(0)
+        self._whole_strip = self.encoding_at(0)
 
 
 def rounding(scale: int) -> int:
     """The threshold for the nearest code; under a power limit, where rounding up costs another try, the lower."""
     return 0x8000 if scale == WHOLE else 0
+
+
+def set_span(encoding: "array[int]", source_at: int, count: int, target_at: int, stride: int, spacing: int) -> None:
+    encoding[FROM], encoding[COUNT], encoding[TO] = source_at, count, target_at
+    encoding[STRIDE], encoding[SPACING] = stride, spacing
+
+
+def set_rounding(encoding: "array[int]", scale: int, threshold: int, threshold_step: int) -> None:
+    encoding[SCALE], encoding[THRESHOLD], encoding[THRESHOLD_STEP] = scale, threshold, threshold_step
 
 
 @micropython.viper

@@ -4,9 +4,8 @@ from time import ticks_diff, ticks_ms, ticks_us
 
 from .adalight import GREETING, GREETING_MS
 from .message import NO_PIXELS, Message
-from .native import NEVER, bind, clear, const
+from .native import COUNTER_MASK, NEVER, bind, clear, const
 from .parser import Parser
-from .protocol import COUNTER_MASK
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -15,6 +15,7 @@ except ImportError:
 
     _REAL = False
 
+COUNTER_MASK = const((1 << 29) - 1)  # so that adding to a counter never makes a big integer, which allocates
 NEVER = const(1 << 29)  # as a time to wait; sums with it are still small integers, which need no allocation
 
 

@@ -4,6 +4,7 @@ from typing import TypeVar
 _Result = TypeVar("_Result")
 _Function = TypeVar("_Function")
 
+COUNTER_MASK: int
 NEVER: int
 
 class ptr8:

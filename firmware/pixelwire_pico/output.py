@@ -2,8 +2,9 @@
 
 from . import colour
 from .chips import Chip
-from .colour import CHUNK, WHOLE, Grade
+from .colour import CHUNK, Grade
 from .encoder import Encoder
+from .kernels import WHOLE
 from .native import bind
 
 TYPE_CHECKING = False

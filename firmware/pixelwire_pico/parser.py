@@ -6,9 +6,8 @@ requests, and two places for frames, so that one can arrive while the other is d
 
 from .finder import MAGIC_STARTS, NOWHERE, PROTOCOLS, Finder
 from .message import MOST_FRAME_BYTES, MOST_REQUEST_BYTES, NO_PIXELS, Message
-from .native import Window, bind, const, micropython, move, ptr8
+from .native import COUNTER_MASK, Window, bind, const, micropython, move, ptr8
 from .output import NO_CALIBRATION
-from .protocol import COUNTER_MASK
 
 _HUNT = const(0)  # looking for a header
 _BODY = const(1)  # keeping a payload or a trailer

@@ -6,7 +6,7 @@ The finished wire buffer is what gets weighed, so no rounding or dither can carr
 from array import array
 
 from .chips import Chip
-from .colour import WHOLE
+from .kernels import WHOLE
 from .native import micropython, ptr8, ptr16
 from .output import Output, Table
 

@@ -4,7 +4,7 @@ import struct
 from array import array
 from binascii import crc32
 
-from .kernels import add_crc
+from .kernels import CRC_RESIDUE, add_crc
 from .message import NO_PIXELS, Header, Message
 from .native import const, micropython, ptr8, ptr32, uint
 
@@ -22,7 +22,6 @@ _LENGTH_AT = const(7)
 _CHECK_SEED = const(0x55)
 
 CRC_SIZE = const(4)
-CRC_RESIDUE = const(0x2144DF1C)  # the CRC-32 of any message followed by its own CRC-32
 
 # Kinds
 FRAME_8 = const(0x46)  # F
@@ -39,7 +38,6 @@ PICTURE = const(1)
 STAY = const(2)
 HOLD = const(4)
 
-COUNTER_MASK = const((1 << 29) - 1)  # so that adding to a counter never makes a big integer, which allocates
 PACKET = const(64)  # USB's
 
 STATUS_QUERY = b"\x1e"  # on the REPL's port; the REPL itself ignores this byte

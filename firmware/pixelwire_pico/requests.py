@@ -9,7 +9,8 @@ from time import ticks_ms
 import machine
 
 from . import __version__, awa, protocol, settings
-from .colour import WHOLE
+from .kernels import WHOLE
+from .native import COUNTER_MASK
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -81,12 +82,12 @@ def _counters(controller: "Controller") -> "dict[str, Any]":
     link, display = controller.link, controller.display
     return {
         "received": link.received,
-        "shown": display.shown & protocol.COUNTER_MASK,
-        "dropped": (link.dropped + display.dropped) & protocol.COUNTER_MASK,
+        "shown": display.shown & COUNTER_MASK,
+        "dropped": (link.dropped + display.dropped) & COUNTER_MASK,
         "damaged": link.count_damaged(),
-        "refreshes": display.refreshes & protocol.COUNTER_MASK,
-        "limited": display.limited & protocol.COUNTER_MASK,
-        "clock_ms": ticks_ms() & protocol.COUNTER_MASK,  # type: ignore[operator]
+        "refreshes": display.refreshes & COUNTER_MASK,
+        "limited": display.limited & COUNTER_MASK,
+        "clock_ms": ticks_ms() & COUNTER_MASK,  # type: ignore[operator]
         "slept_us": controller.sleeper.slept_us,
     }
 

@@ -3,8 +3,8 @@
 import struct
 from binascii import crc32
 
+from .kernels import CRC_RESIDUE
 from .native import Window, const, micropython, ptr8
-from .protocol import CRC_RESIDUE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

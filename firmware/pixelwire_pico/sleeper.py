@@ -8,9 +8,8 @@ from time import ticks_diff, ticks_us
 import machine
 import micropython
 
-from .native import const
-from .protocol import COUNTER_MASK
-from .thumb import nap
+from .kernels import nap
+from .native import COUNTER_MASK, const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -1,21 +1,21 @@
 """Keeps the last frame at 16 bits, so that it can be dithered, and blended into, between frames."""
 
 from . import colour, kernels
-from .colour import WHOLE
-from .encoder import LevelsEncoder, rounding
-from .form import tune
+from .encoder import LevelsEncoder, rounding, set_rounding
+from .kernels import WHOLE
 from .native import const
 from .output import Output, Source
 
 # Thresholds for 16 refreshes in turn, in 65536ths of a code. Each halves the gaps that those before it left.
 _DITHER = tuple(step * 4096 + 2048 for step in (0, 8, 4, 12, 2, 10, 6, 14, 1, 9, 5, 13, 3, 11, 7, 15))
+_DITHER_STEP = const(7 * 4096)  # from a unit's threshold to the next's, which keeps neighbours out of step
 _LONGEST_BLEND_US = const(250_000)  # frames further apart than this are separate pictures
 
 
 class Smoothing:
     def __init__(self, outputs: "list[Output]", dither: bool, blend: bool) -> None:
         self._stages = [(output, LevelsEncoder(output.encoder, output.offset)) for output in outputs]
-        self._jobs = [(output, output.encoder.form_at(output.offset)) for output in outputs]
+        self._jobs = [(output, output.encoder.encoding_at(output.offset)) for output in outputs]
         self._dither = dither
         self._pixels = sum(output.pixels for output in outputs)
         self._shown = colour.new_levels(self._pixels)
@@ -42,8 +42,8 @@ class Smoothing:
 
     def draw(self, side: int) -> None:
         shown, dither, pack = self._shown, self._dither, kernels.pack
-        threshold = _DITHER[self.turn]
-        for output, form in self._jobs:
+        threshold, step = _DITHER[self.turn], _DITHER_STEP if dither else 0
+        for output, encoding in self._jobs:
             scale = output.scale
-            tune(form, scale, threshold if dither else rounding(scale), dither)
-            pack(shown, output.buffers[side], form)
+            set_rounding(encoding, scale, threshold if dither else rounding(scale), step)
+            pack(shown, output.buffers[side], encoding)

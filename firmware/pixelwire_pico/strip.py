@@ -1,7 +1,8 @@
 """The driver as a library, for your own MicroPython programs (docs/standalone.md)."""
 
 from .chips import CHIPS
-from .colour import CHUNK, WHOLE, new_levels
+from .colour import CHUNK, new_levels
+from .kernels import WHOLE
 from .output import Output, Source
 from .wire import Wire
 

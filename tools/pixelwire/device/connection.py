@@ -9,6 +9,7 @@ from contextlib import contextmanager, suppress
 from typing import Any, Protocol
 
 from pixelwire_pico import protocol
+from pixelwire_pico.kernels import CRC_RESIDUE
 
 from ..errors import PicoGoneError, PixelwireError
 from .serial_port import PORT_ERRORS, PortVanishedError
@@ -132,7 +133,7 @@ def take_replies(heard: bytearray) -> Iterator[tuple[int, dict[str, Any]]]:
     while 0 <= (at := heard.find(protocol.MAGIC, at)) <= len(heard) - protocol.HEADER_SIZE:
         _, _, kind, _, tag, length = struct.unpack_from(protocol.HEADER, heard, at)
         end = at + protocol.HEADER_SIZE + length + protocol.CRC_SIZE
-        if kind != protocol.REPLY or end > len(heard) or zlib.crc32(heard[at:end]) != protocol.CRC_RESIDUE:
+        if kind != protocol.REPLY or end > len(heard) or zlib.crc32(heard[at:end]) != CRC_RESIDUE:
             at += 1
             continue
         text = bytes(heard[at + protocol.HEADER_SIZE : end - protocol.CRC_SIZE])

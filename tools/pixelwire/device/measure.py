@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from pixelwire_pico.protocol import COUNTER_MASK
+from pixelwire_pico.native import COUNTER_MASK
 
 from ..config import usb_speed
 from .device import Device

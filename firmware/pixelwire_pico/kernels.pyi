@@ -1,0 +1,31 @@
+from ._reference import add_awa_sums as add_awa_sums
+from ._reference import add_crc as add_crc
+from ._reference import apply_curve as apply_curve
+from ._reference import mix as mix
+from ._reference import pack as pack
+from ._reference import paint as paint
+from ._reference import translate as translate
+
+WHOLE: int
+CRC_RESIDUE: int
+TOP: int
+FACTOR: int
+FLIP: int
+WIDE: int
+CHANNELS: int
+COLOURS: int
+FROM: int
+COUNT: int
+TO: int
+STRIDE: int
+SPACING: int
+SCALE: int
+THRESHOLD: int
+THRESHOLD_STEP: int
+SOURCE_STRIDE: int
+ENCODING_WORDS: int
+SPANS: int
+BACKWARDS: int
+STOPS: int
+
+def nap(wake_flag: bytearray) -> int: ...
