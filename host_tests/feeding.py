@@ -1,6 +1,6 @@
 """Drives the firmware's parser as USB would. It runs under CPython and, for comparison, on the virtual Pico."""
 
-from pixelwire_pico.parser import Parser
+from pixelwire_pico.receive.parser import Parser
 
 
 def feed(parser, writes, pauses=()):

@@ -9,9 +9,13 @@ from array import array
 from binascii import crc32
 
 from feeding import feed
-from pixelwire_pico import colour, encoder, kernels, protocol, scene
-from pixelwire_pico.parser import Parser
-from pixelwire_pico.show_format import Reader
+from pixelwire_pico.draw import colour
+from pixelwire_pico.play import scene
+from pixelwire_pico.play.show_format import Reader
+from pixelwire_pico.receive import pxw
+from pixelwire_pico.receive.parser import Parser
+from pixelwire_pico.send import encoder
+from pixelwire_pico.system import kernels
 
 try:
     from micropython import heap_lock, heap_unlock
@@ -37,7 +41,7 @@ def run_kernels(data):
         colour.Grade(2.2, 0.9, [1, 0.5, 1]).apply(levels, 24, 3, False)
         colour.extract_white(0, levels, 24, b"\xff\xa0\xb0\xc0")
         digest = crc32(levels, digest)
-    state = array("I", protocol._CRC)
+    state = array("I", pxw._CRC)
     state[0] = 0
     kernels.add_crc(data, 3, 1000, state)
     sums = array("I", [1, 2, 3, 250])

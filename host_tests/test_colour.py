@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from datasheets import MILLIAMPS
-from pixelwire_pico import protocol
+from pixelwire_pico.receive import pxw
 from rig import adalight, noise, ours, output, setup_of
 
 
@@ -18,7 +18,7 @@ def test_streams_pass_untouched_and_pictures_are_corrected(rig):
     rig.pico.send(np.full((2, 3), 128, np.uint8))
     rig.settle()
     assert rig.shown() == bytes([128] * 6)
-    rig.pico.send(np.full((2, 3), 128, np.uint8), protocol.PICTURE)
+    rig.pico.send(np.full((2, 3), 128, np.uint8), pxw.PICTURE)
     rig.settle()
     assert rig.shown() == bytes([56] * 3 + [128] * 3)
 

@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 
 import datasheets
 from pixelwire_pico.chips import CHIPS
-from pixelwire_pico.colour import CHUNK, new_levels
-from pixelwire_pico.kernels import WHOLE
-from pixelwire_pico.output import NO_CALIBRATION, Output, Source
-from pixelwire_pico.power import Meter
+from pixelwire_pico.draw.colour import CHUNK, new_levels
+from pixelwire_pico.draw.output import NO_CALIBRATION, Output, Source
+from pixelwire_pico.draw.power import Meter
+from pixelwire_pico.system.kernels import WHOLE
 
 
 def drawn(chip, pixels, width=3, picture=False, calibration=NO_CALIBRATION, **spec):

@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 
 from feeding import feed, parse
 from pixelwire.device.connection import take_replies
-from pixelwire_pico import protocol
-from pixelwire_pico.message import NO_PIXELS
-from pixelwire_pico.parser import Parser
+from pixelwire_pico.receive import pxw
+from pixelwire_pico.receive.message import NO_PIXELS
+from pixelwire_pico.receive.parser import Parser
 from rig import adalight, noise, ours
 from senders import SERIAL
 
@@ -80,7 +80,7 @@ def test_what_real_senders_send(name):
 
 
 def test_the_pc_writes_the_documented_bytes():
-    assert protocol.message(protocol.FRAME_16, b"abcdef", protocol.STAY) == ours(b"abcdef", b"G", 2)
+    assert pxw.message(pxw.FRAME_16, b"abcdef", pxw.STAY) == ours(b"abcdef", b"G", 2)
 
 
 @given(

@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pixelwire.config import patterns
-from pixelwire_pico.palettes import PALETTES
-from pixelwire_pico.scene import Pattern
+from pixelwire_pico.play.palettes import PALETTES
+from pixelwire_pico.play.scene import Pattern
 
 NAMES = [name for name in patterns.built_in() if name != "off"]
 

@@ -128,7 +128,7 @@ def test_a_crash_at_every_start_ends_in_the_safe_mode(rig):
     rig.use(output())
     rig.restart(
         """
-from pixelwire_pico.link import Link
+from pixelwire_pico.receive.link import Link
 sound = Link.poll
 def broken(self):
     if self.parser.pixels > 1: raise RuntimeError('broken')

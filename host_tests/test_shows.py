@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from pixelwire import PixelwireError
 from pixelwire.media import show_file
 from pixelwire.media.clip import Clip
-from pixelwire_pico.show_format import Reader
+from pixelwire_pico.play.show_format import Reader
 
 
 def encoded(frames, seconds=0.04, room=10**6):

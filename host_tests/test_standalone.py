@@ -7,7 +7,7 @@ from pixelwire import PixelwireError
 from pixelwire.device import show_store
 from pixelwire.media import show_file
 from pixelwire.media.clip import Clip
-from pixelwire_pico import protocol
+from pixelwire_pico.receive import pxw
 from rig import noise, ours, output, setup_of
 
 RED, GREEN, BLUE = b"\xff\0\0", b"\0\xff\0", b"\0\0\xff"
@@ -46,7 +46,7 @@ def test_a_still_stays(rig):
         (None, [], bytes(3)),
         (solid("red", timeout=9), [], RED),
         (solid("red", timeout=0.01, after_stream="hold"), [ours(b"abc")], b"abc"),
-        (solid("red", timeout=9), [ours(b"abc"), ours(b"xyz", flags=protocol.HOLD)], b"abc"),
+        (solid("red", timeout=9), [ours(b"abc"), ours(b"xyz", flags=pxw.HOLD)], b"abc"),
     ],
     ids=["off", "solid", "the last frame", "while the next is held"],
 )
@@ -122,7 +122,7 @@ def test_shows_are_stored_played_in_time_and_removed(rig):
     assert [(show["name"], show["frames"], show["seconds"]) for show in listing["shows"]] == [("three", 3, 0.1)]
 
     rig.pico.connection.ask("upload", name="abandoned", size=9000)
-    rig.pico.connection.post(protocol.DATA, bytes(4096))
+    rig.pico.connection.post(pxw.DATA, bytes(4096))
     rig.pico.connection.reply()
     with pytest.raises(PixelwireError, match=r"only .* are free"):
         rig.pico.connection.ask("upload", name="three", size=listing["free"] + 1)

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from importlib import import_module
 from typing import Any, ClassVar, Literal
 
-_REFERENCE = "pixelwire_pico._reference"
+_REFERENCE = "pixelwire_pico.system._reference"
 
 
 class _Pointer:

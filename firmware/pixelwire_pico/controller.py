@@ -5,14 +5,16 @@ from time import sleep_ms, ticks_diff, ticks_ms
 
 from micropython import alloc_emergency_exception_buf, heap_lock, heap_unlock, kbd_intr
 
-from . import guard, memory, protocol, requests, settings
-from .console import Console
-from .display import Display
-from .link import Link
-from .player import Player
-from .protocol import HOLD, STAY
-from .sleeper import Sleeper
-from .usb_port import UsbPort
+from . import memory, requests, settings
+from .draw.display import Display
+from .play.player import Player
+from .receive import pxw
+from .receive.link import Link
+from .receive.pxw import HOLD, STAY
+from .receive.usb_port import UsbPort
+from .system import watchdog
+from .system.console import Console
+from .system.sleeper import Sleeper
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -29,17 +31,17 @@ def _unlocked(work: "Callable[[Any], Any]", subject: object) -> "Any":
 
 
 class Controller:
-    def __init__(self, watchdog: guard.Guard, sleeper: Sleeper) -> None:
-        self.guard = watchdog
+    def __init__(self, health: watchdog.Guard, sleeper: Sleeper) -> None:
+        self.guard = health
         self.settings = self._load()
         self.console = Console()
         self.shares_repl = self.settings.get("frame_port") == "repl"
         if self.shares_repl:
-            from .repl_port import ReplPort
+            from .receive.repl_port import ReplPort
         self.sleeper = sleeper
         self.link = Link(ReplPort(self.console) if self.shares_repl else UsbPort(sleeper.bell))
         self.display = Display()
-        self.player = Player(settings.SAFE, watchdog.feed)
+        self.player = Player(settings.SAFE, health.feed)
         self.redraw = False  # the frame on show needs drawing again, with new settings
         self.upload: Any = None
         self.leaving = self._greets = False
@@ -123,18 +125,18 @@ class Controller:
             self.display.held = False
         if self._greets:
             self.link.greet(elapsed)
-        if not self.shares_repl and self.console.heard(protocol.STATUS_QUERY[0]):
+        if not self.shares_repl and self.console.heard(pxw.STATUS_QUERY[0]):
             self.console.write_from(requests.status_line(self), 0)
 
     def _load(self) -> "dict[str, Any]":
         try:
             return settings.load()
         except OSError as error:
-            self.guard.record(error, guard.NO_SETTINGS)
+            self.guard.record(error, watchdog.NO_SETTINGS)
         except settings.NewerFormatError as error:
-            self.guard.record(error, guard.NEWER_SETTINGS)
+            self.guard.record(error, watchdog.NEWER_SETTINGS)
         except (ValueError, MemoryError) as error:
-            self.guard.record(error, guard.DAMAGED_SETTINGS)
+            self.guard.record(error, watchdog.DAMAGED_SETTINGS)
         return settings.SAFE
 
     def _build(self, chosen: "dict[str, Any]") -> None:
@@ -164,14 +166,14 @@ class Controller:
     def start(self) -> None:
         """Run the settings; or, if they cannot run, nothing but the port and the fault code."""
         if self.guard.keeps_failing() and not self.guard.fault:
-            self.guard.fault = guard.KEEPS_FAILING
+            self.guard.fault = watchdog.KEEPS_FAILING
         if not self.guard.fault:
             try:
                 return self._build(self.settings)
             except MemoryError as error:
-                self.guard.record(error, guard.NO_MEMORY)
+                self.guard.record(error, watchdog.NO_MEMORY)
             except Exception as error:
-                self.guard.record(error, guard.DAMAGED_SETTINGS)
+                self.guard.record(error, watchdog.DAMAGED_SETTINGS)
         self._build(settings.SAFE)
 
     def apply(self, chosen: "dict[str, Any]", play: bool) -> None:
@@ -196,23 +198,23 @@ class Controller:
 
 def main() -> None:
     alloc_emergency_exception_buf(160)  # or an error raised while the heap is locked would have no text
-    watchdog = guard.Guard()
+    health = watchdog.Guard()
     sleeper = Sleeper()
     controller = None
     try:
-        controller = Controller(watchdog, sleeper)
+        controller = Controller(health, sleeper)
         while not controller.leaving:
             try:
                 controller.start()
                 controller.run()
             except Exception as error:
-                if watchdog.fault == guard.KEEPS_FAILING:
+                if health.fault == watchdog.KEEPS_FAILING:
                     raise  # even the safe mode fails, so leave the REPL to the user
-                watchdog.record(error, watchdog.fault and guard.KEEPS_FAILING)
+                health.record(error, health.fault and watchdog.KEEPS_FAILING)
     except KeyboardInterrupt:
         pass
     finally:
-        watchdog.stop()
+        health.stop()
         kbd_intr(-1)  # a second Ctrl-C must not leave DMA running
         try:
             sleep_ms(1)  # nor one that has come already

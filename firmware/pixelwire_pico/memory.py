@@ -1,7 +1,7 @@
 """What a configuration needs of the heap. The PC checks this before it sends anything."""
 
-from .encoder import Encoder
-from .output import colouring_of
+from .draw.output import colouring_of
+from .send.encoder import Encoder
 from .settings import chip_of, scenes_of
 
 TYPE_CHECKING = False

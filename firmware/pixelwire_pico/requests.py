@@ -8,9 +8,10 @@ from time import ticks_ms
 
 import machine
 
-from . import __version__, awa, protocol, settings
-from .kernels import WHOLE
+from . import __version__, settings
 from .native import COUNTER_MASK
+from .receive import awa, pxw
+from .system.kernels import WHOLE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -23,14 +24,14 @@ def answer(controller: "Controller") -> int:
     """Returns how long it can wait for its next turn."""
     link, message = controller.link, controller.link.request
     assert message is not None
-    kind, tag = protocol.kind_of(message), protocol.tag_of(message)
+    kind, tag = pxw.kind_of(message), pxw.tag_of(message)
     is_awa = message.protocol.MAGICS is awa.MAGICS
-    if not is_awa and kind == protocol.WAIT and not controller.display.settled():
+    if not is_awa and kind == pxw.WAIT and not controller.display.settled():
         return controller.display.wire.wait_us()
     link.request = None
     if is_awa:
         link.port.send(awa.reply(message, _counters(controller)))
-    elif kind == protocol.SHOW:
+    elif kind == pxw.SHOW:
         controller.display.held = False
     else:
         payload = bytes(memoryview(message.data)[message.start : message.start + message.size])
@@ -39,16 +40,16 @@ def answer(controller: "Controller") -> int:
             reply = _carry_out(controller, kind, payload)
         except Exception as error:
             reply = {"error": f"{type(error).__name__}: {error}"}
-        link.port.send(protocol.message(protocol.REPLY, json.dumps(reply).encode(), 0, tag))
+        link.port.send(pxw.message(pxw.REPLY, json.dumps(reply).encode(), 0, tag))
     return 0
 
 
 def _carry_out(controller: "Controller", kind: int, payload: bytes) -> "dict[str, Any]":
-    if kind == protocol.WAIT:
+    if kind == pxw.WAIT:
         return {}
-    if kind == protocol.DATA:
+    if kind == pxw.DATA:
         return controller.upload.write(payload)  # type: ignore[no-any-return]
-    if kind != protocol.REQUEST:
+    if kind != pxw.REQUEST:
         raise ValueError("unknown kind of message")
     request = json.loads(payload)
     op = request["op"]
@@ -73,7 +74,7 @@ def _carry_out(controller: "Controller", kind: int, payload: bytes) -> "dict[str
             raise ValueError("the REPL is on the other port")
         controller.leaving = True
         return {}
-    from . import show_store
+    from .play import show_store
 
     return show_store.carry_out(controller, request)
 
@@ -101,7 +102,7 @@ def _info(controller: "Controller") -> "dict[str, Any]":
         power.append({"output": meter.output.number + 1, "milliamps": milliamps, "limit_scale": scale})
     return {
         "version": __version__,
-        "protocol": protocol.VERSION,
+        "protocol": pxw.VERSION,
         "micropython": os.uname().release,
         "machine": os.uname().machine,
         "serial": hexlify(machine.unique_id()).decode(),
@@ -129,4 +130,4 @@ def status_line(controller: "Controller") -> bytes:
     """What `pixelwire flash` reads on the REPL's port, to see that the firmware came up."""
     guard = controller.guard
     status = {"version": __version__, "fault": guard.fault, "last_error": guard.error and guard.error[:100]}
-    return protocol.STATUS_PREFIX + json.dumps(status).encode() + b"\r\n"
+    return pxw.STATUS_PREFIX + json.dumps(status).encode() + b"\r\n"

@@ -1,10 +1,10 @@
 """The driver as a library, for your own MicroPython programs (docs/standalone.md)."""
 
 from .chips import CHIPS
-from .colour import CHUNK, new_levels
-from .kernels import WHOLE
-from .output import Output, Source
-from .wire import Wire
+from .draw.colour import CHUNK, new_levels
+from .draw.output import Output, Source
+from .send.wire import Wire
+from .system.kernels import WHOLE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

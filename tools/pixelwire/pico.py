@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from pixelwire_pico import protocol
+from pixelwire_pico.receive import pxw
 
 from .device.device import Device
 from .errors import PixelwireError
@@ -54,7 +54,7 @@ class Pico:
             colours = self._device.layout.arrange(colours)
         elif colours.ndim != 2 or colours.shape[1] != 3:
             raise PixelwireError(f"Colours must have the shape (pixels, 3) or {(*self.shape, 3)}, not {colours.shape}.")
-        self._device.send(colours, protocol.PICTURE * picture | protocol.STAY * stay)
+        self._device.send(colours, pxw.PICTURE * picture | pxw.STAY * stay)
 
     def wait(self) -> None:
         """Return once the last frame is on its way to the strips."""

@@ -23,7 +23,7 @@ from pixelwire.bridge.relay import Relay
 from pixelwire.device.group import PicoGroup
 from pixelwire.media import opening, streaming
 from pixelwire.virtual.endpoints import Socket, Terminal
-from pixelwire_pico import protocol
+from pixelwire_pico.receive import pxw
 
 _SECONDS = 5
 _PIXELS = 8192
@@ -38,13 +38,13 @@ def _discard_frames(folder: str, names: "Queue[str]") -> None:
     while True:
         heard += (data := port.read(1 << 16))
         time.sleep(0 if data else 0.0005)
-        while len(heard := heard.lstrip(b"\n")) >= protocol.HEADER_SIZE:
-            _, _, kind, _, tag, length = struct.unpack_from(protocol.HEADER, heard)
-            if len(heard) < (size := protocol.HEADER_SIZE + length + protocol.CRC_SIZE):
+        while len(heard := heard.lstrip(b"\n")) >= pxw.HEADER_SIZE:
+            _, _, kind, _, tag, length = struct.unpack_from(pxw.HEADER, heard)
+            if len(heard) < (size := pxw.HEADER_SIZE + length + pxw.CRC_SIZE):
                 break
             del heard[:size]
-            if kind in (protocol.REQUEST, protocol.WAIT):
-                port.write(protocol.message(protocol.REPLY, answer.encode(), tag=tag))
+            if kind in (pxw.REQUEST, pxw.WAIT):
+                port.write(pxw.message(pxw.REPLY, answer.encode(), tag=tag))
 
 
 @contextmanager

@@ -11,8 +11,8 @@ from pixelwire.config import loading
 from pixelwire.device.device import Device
 from pixelwire.virtual import direct
 from pixelwire.virtual.pico import VirtualPico
-from pixelwire_pico import protocol
 from pixelwire_pico.chips import CHIPS
+from pixelwire_pico.receive import pxw
 
 
 def installation(chip: str, outputs: int, pixels: int, **top: Any) -> loading.Config:
@@ -46,7 +46,7 @@ def _awa(magic: bytes, payload: bytes, width: int = 3, calibration: bytes = b"")
 
 # Each wraps a frame's RGB bytes.
 PROTOCOLS: dict[str, Callable[[bytes], bytes]] = {
-    "pixelwire": lambda rgb: protocol.message(protocol.FRAME_8, rgb),
+    "pixelwire": lambda rgb: pxw.message(pxw.FRAME_8, rgb),
     "Adalight": lambda rgb: _counted(b"Ada", rgb) + rgb,
     "Adalight, count N": lambda rgb: _counted(b"Ada", rgb + bytes(3)) + rgb,
     "AWA": lambda rgb: _awa(b"Awa", rgb),

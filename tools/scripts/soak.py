@@ -9,7 +9,7 @@ from bench_rig import PROTOCOLS, free_heap, started
 from pixelwire.config import loading
 from pixelwire.virtual.direct import connect
 from pixelwire.virtual.pico import VirtualPico
-from pixelwire_pico import protocol
+from pixelwire_pico.receive import pxw
 
 _BATCH = 100
 _PIXELS = 12
@@ -30,7 +30,7 @@ _TABLE = {
 def _traffic(chance: random.Random) -> bytes:
     frame = chance.choice(list(PROTOCOLS.values()))(chance.randbytes(3 * chance.randint(1, 2 * _PIXELS)))
     if chance.random() < 0.1:
-        frame = protocol.message(protocol.FRAME_16, chance.randbytes(6 * _PIXELS))
+        frame = pxw.message(pxw.FRAME_16, chance.randbytes(6 * _PIXELS))
     flipped = (int.from_bytes(frame) ^ 1 << chance.randrange(8 * len(frame))).to_bytes(len(frame))
     faults = [chance.randbytes(90), frame[: chance.randrange(len(frame))], flipped, b"Ada\xff\xff\x55"]
     return (chance.choice(faults) if chance.random() < 0.1 else b"") + frame

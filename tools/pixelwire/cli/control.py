@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from pixelwire_pico.palettes import PALETTES
+from pixelwire_pico.play.palettes import PALETTES
 from pixelwire_pico.settings import scenes_of
 
 from ..config import loading, patterns, schema

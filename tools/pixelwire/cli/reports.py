@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from pixelwire_pico.chips import CHIPS, Chip
-from pixelwire_pico.palettes import PALETTES
+from pixelwire_pico.play.palettes import PALETTES
 
 from ..config import patterns as pattern_names
 from ..device import discovery, measure

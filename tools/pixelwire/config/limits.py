@@ -3,11 +3,12 @@
 import json
 from typing import Any
 
-from pixelwire_pico import memory, waveform
+from pixelwire_pico import memory
 from pixelwire_pico.chips import Chip
-from pixelwire_pico.encoder import Encoder
-from pixelwire_pico.message import MOST_REQUEST_BYTES
-from pixelwire_pico.power import Currents
+from pixelwire_pico.draw.power import Currents
+from pixelwire_pico.receive.message import MOST_REQUEST_BYTES
+from pixelwire_pico.send import waveform
+from pixelwire_pico.send.encoder import Encoder
 from pixelwire_pico.settings import chip_of
 
 from ..errors import PixelwireError

@@ -11,8 +11,8 @@ from pydantic_core import ErrorDetails
 
 from pixelwire_pico import settings as firmware_settings
 from pixelwire_pico.chips import CHIPS, OPEN, Chip
-from pixelwire_pico.show_format import path_of
-from pixelwire_pico.skips import marks_of
+from pixelwire_pico.draw.skips import marks_of
+from pixelwire_pico.play.show_format import path_of
 
 from .. import files
 from ..errors import PixelwireError, nearest

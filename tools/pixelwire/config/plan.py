@@ -3,9 +3,10 @@
 import math
 from typing import Any
 
-from pixelwire_pico import memory, waveform
-from pixelwire_pico.encoder import Encoder
-from pixelwire_pico.power import Currents
+from pixelwire_pico import memory
+from pixelwire_pico.draw.power import Currents
+from pixelwire_pico.send import waveform
+from pixelwire_pico.send.encoder import Encoder
 
 from . import limits, usb_speed
 from .loading import Config

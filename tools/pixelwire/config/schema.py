@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from PIL import ImageColor
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
-from pixelwire_pico.palettes import PALETTES
+from pixelwire_pico.play.palettes import PALETTES
 from pixelwire_pico.settings import MOST_OUTPUTS, MOST_PIXELS
 
 from ..errors import nearest

@@ -1,6 +1,6 @@
 """What full-speed USB can carry to a Pico (docs/performance.md)."""
 
-from pixelwire_pico.protocol import CRC_SIZE, HEADER_SIZE, PACKET
+from pixelwire_pico.receive.pxw import CRC_SIZE, HEADER_SIZE, PACKET
 
 _PACKETS_A_SECOND = 19_000  # USB 2.0, table 5-9
 _PACKET_OVERHEAD = 13  # bytes' worth of token, CRC and handshake

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, Protocol
 
-from pixelwire_pico import protocol
-from pixelwire_pico.kernels import CRC_RESIDUE
+from pixelwire_pico.receive import pxw
+from pixelwire_pico.system.kernels import CRC_RESIDUE
 
 from ..errors import PicoGoneError, PixelwireError
 from .serial_port import PORT_ERRORS, PortVanishedError
@@ -43,7 +43,7 @@ class RefusedError(PixelwireError):
 
 def request_message(op: str, tag: int = 0, **fields: Any) -> bytes:
     text = json.dumps({"op": op, **fields}, separators=(",", ":"))
-    return protocol.ended(protocol.message(protocol.REQUEST, text.encode(), tag=tag))
+    return pxw.ended(pxw.message(pxw.REQUEST, text.encode(), tag=tag))
 
 
 class Connection:
@@ -103,7 +103,7 @@ class Connection:
 
     def post(self, kind: int, payload: bytes = b"") -> None:
         """Send a message whose `reply` is read later."""
-        self.write(protocol.ended(protocol.message(kind, payload, tag=self._next_tag())))
+        self.write(pxw.ended(pxw.message(kind, payload, tag=self._next_tag())))
 
     def reply(self) -> dict[str, Any]:
         answer = self._listen(_REPLY_SECONDS)
@@ -130,13 +130,13 @@ class Connection:
 def take_replies(heard: bytearray) -> Iterator[tuple[int, dict[str, Any]]]:
     """Remove each whole reply from `heard`, with the noise before it, and yield its tag and content."""
     at = 0
-    while 0 <= (at := heard.find(protocol.MAGIC, at)) <= len(heard) - protocol.HEADER_SIZE:
-        _, _, kind, _, tag, length = struct.unpack_from(protocol.HEADER, heard, at)
-        end = at + protocol.HEADER_SIZE + length + protocol.CRC_SIZE
-        if kind != protocol.REPLY or end > len(heard) or zlib.crc32(heard[at:end]) != CRC_RESIDUE:
+    while 0 <= (at := heard.find(pxw.MAGIC, at)) <= len(heard) - pxw.HEADER_SIZE:
+        _, _, kind, _, tag, length = struct.unpack_from(pxw.HEADER, heard, at)
+        end = at + pxw.HEADER_SIZE + length + pxw.CRC_SIZE
+        if kind != pxw.REPLY or end > len(heard) or zlib.crc32(heard[at:end]) != CRC_RESIDUE:
             at += 1
             continue
-        text = bytes(heard[at + protocol.HEADER_SIZE : end - protocol.CRC_SIZE])
+        text = bytes(heard[at + pxw.HEADER_SIZE : end - pxw.CRC_SIZE])
         del heard[:end]
         at = 0
         yield tag, json.loads(text.decode(errors="replace"), strict=False)

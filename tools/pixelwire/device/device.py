@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from pixelwire_pico import protocol
+from pixelwire_pico.receive import pxw
 from pixelwire_pico.settings import chip_of, wiring_of
 
 from ..config import limits
@@ -80,9 +80,9 @@ class Device:
             colours = np.minimum(colours[:, :3].astype(np.uint16) + colours[:, 3:], 255).astype(np.uint8)
         if colours.itemsize == 2 and not self._greeting["wide_frames"]:
             colours = narrowed(colours)
-        kind = protocol.FRAME_16 if colours.itemsize == 2 else protocol.FRAME_8
+        kind = pxw.FRAME_16 if colours.itemsize == 2 else pxw.FRAME_8
         payload = colours.astype(f"<u{colours.itemsize}", copy=False).tobytes()
-        self.connection.write(protocol.message(protocol.FRAME_RGBW if colours.shape[1] == 4 else kind, payload, flags))
+        self.connection.write(pxw.message(pxw.FRAME_RGBW if colours.shape[1] == 4 else kind, payload, flags))
 
     def _has_white(self) -> bool:
         return any("w" in chip_of(self.settings, spec).order for spec in self.settings["outputs"])
@@ -92,11 +92,11 @@ class Device:
         return self._has_white() and not self._greeting.get("rgbw_frames")
 
     def show_held(self) -> None:
-        self.connection.write(protocol.message(protocol.SHOW))
+        self.connection.write(pxw.message(pxw.SHOW))
 
     def wait(self) -> None:
         """Return once the last frame is on its way to the strips; or, if it is held, once it can start at once."""
-        self.connection.post(protocol.WAIT)
+        self.connection.post(pxw.WAIT)
         self.connection.reply()
 
     # State

@@ -8,7 +8,8 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from pixelwire_pico import protocol, settings
+from pixelwire_pico import settings
+from pixelwire_pico.receive import pxw
 
 from ..config import layout
 from ..errors import PicoGoneError, PixelwireError
@@ -70,7 +71,7 @@ class PicoGroup:
             return self._picos[0].send(colours, flags)
 
         def load(pico: Device, first: int) -> None:
-            pico.send(colours[first : first + pico.pixels], flags | protocol.HOLD)
+            pico.send(colours[first : first + pico.pixels], flags | pxw.HOLD)
             pico.wait()
 
         firsts = [sum(pico.pixels for pico in self._picos[:number]) for number in range(len(self._picos))]

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from pixelwire_pico import protocol
 from pixelwire_pico.chips import CHIPS
+from pixelwire_pico.receive import pxw
 
 from ..config import limits, loading
 from ..errors import PixelwireError
@@ -42,7 +42,7 @@ class Probe:
     def _light(self, pixels: slice, colour: tuple[int, int, int] = (_FULL, _FULL, _FULL)) -> None:
         frame = np.zeros((self.output["pixels"], 3), np.uint16)
         frame[pixels] = colour
-        self._pico.send(frame, protocol.STAY)
+        self._pico.send(frame, pxw.STAY)
         self._pico.wait()
 
     def _first_is_lit(self) -> bool:

@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from pixelwire_pico import protocol
+from pixelwire_pico.receive import pxw
 
 from ..errors import PicoGoneError, PixelwireError
 from . import discovery
@@ -68,8 +68,8 @@ def status(repl_port: str, tries: int = 5) -> dict[str, Any]:
         with open_port(repl_port) as port:
             port.timeout = 0.6
             for _ in range(tries):
-                port.write(protocol.STATUS_QUERY)
-                _, found, text = port.readline().partition(protocol.STATUS_PREFIX)
+                port.write(pxw.STATUS_QUERY)
+                _, found, text = port.readline().partition(pxw.STATUS_PREFIX)
                 if found and text.endswith(b"\n"):
                     return dict(json.loads(text))
     except PORT_ERRORS as error:

@@ -5,8 +5,8 @@ import zlib
 from collections.abc import Callable
 from typing import Any
 
-from pixelwire_pico import protocol
-from pixelwire_pico.message import MOST_REQUEST_BYTES
+from pixelwire_pico.receive import pxw
+from pixelwire_pico.receive.message import MOST_REQUEST_BYTES
 
 from ..errors import PixelwireError
 from .device import Device
@@ -36,7 +36,7 @@ def store(pico: Device, name: str, content: bytes, progress: Callable[[int], Non
     connection.ask("upload", name=name, size=len(content))
     for at in range(0, len(content), MOST_REQUEST_BYTES):
         part = content[at : at + MOST_REQUEST_BYTES]
-        connection.post(protocol.DATA, part)
+        connection.post(pxw.DATA, part)
         connection.reply()
         progress(at + len(part))
     connection.ask("store", crc=zlib.crc32(content))

@@ -36,7 +36,9 @@ def _compile(name: str, source: str, level: int) -> bytes:
 
 
 def firmware_sources() -> list[Path]:
-    return sorted(path for path in paths.FIRMWARE.rglob("*.py") if path.name not in _FOR_CPYTHON)
+    """MicroPython needs no __init__.py in a folder, and each would cost memory and time. Ours only describe them."""
+    sources = (path for path in paths.FIRMWARE.rglob("*.py") if path.name not in _FOR_CPYTHON)
+    return sorted(path for path in sources if path.name != "__init__.py" or path.parent == paths.FIRMWARE)
 
 
 def build(config: Config) -> dict[str, bytes]:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from pixelwire_pico.colour import PICTURE_GAMMA
+from pixelwire_pico.draw.colour import PICTURE_GAMMA
 
 from ..config.layout import Layout
 from .clip import Colours

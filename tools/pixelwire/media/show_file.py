@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from pixelwire_pico import show_format
-from pixelwire_pico.show_format import LITERAL, LONGEST_RUN, RECORD_PIXELS, REPEAT, SKIP
+from pixelwire_pico.play import show_format
+from pixelwire_pico.play.show_format import LITERAL, LONGEST_RUN, RECORD_PIXELS, REPEAT, SKIP
 
 from ..device.device import narrowed
 from ..errors import PixelwireError

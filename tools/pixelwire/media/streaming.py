@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable
 from typing import Protocol
 
-from pixelwire_pico import protocol
+from pixelwire_pico.receive import pxw
 
 from ..device.group import PicoGroup
 from ..errors import PixelwireError
@@ -30,7 +30,7 @@ def play(
     if loop and not clip.repeatable:
         raise PixelwireError("Standard input cannot be looped. Let ffmpeg do it, with -stream_loop -1.")
     still = clip.count == 1
-    flags = protocol.PICTURE * clip.picture | protocol.STAY * still
+    flags = pxw.PICTURE * clip.picture | pxw.STAY * still
     reminder = min(max(group.timeout / 2, 0.02), 1)  # a long frame is sent again, so that the Pico does not time out
     due = shown_at = None
     skipped = 0

@@ -11,7 +11,7 @@ from collections import deque
 from collections.abc import Callable, Generator
 from dataclasses import dataclass, field
 
-from pixelwire_pico.protocol import PACKET
+from pixelwire_pico.receive.pxw import PACKET
 
 from ..config.usb_speed import packet_seconds
 from ..errors import PixelwireError

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from PIL import Image, ImageDraw
 from rich.text import Text
 
-from pixelwire_pico.colour import PICTURE_GAMMA
+from pixelwire_pico.draw.colour import PICTURE_GAMMA
 
 from .. import files
 from .pico import VirtualPico

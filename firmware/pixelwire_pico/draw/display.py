@@ -1,0 +1,198 @@
+"""All the outputs together: draws a frame within the power limit, and swaps it onto the wire between frames."""
+
+import gc
+from time import ticks_diff, ticks_us
+
+from .. import memory
+from ..native import COUNTER_MASK, NEVER, bind, const
+from ..send.wire import SPIN_US, Wire
+from ..settings import chip_of
+from ..system.kernels import WHOLE
+from . import colour
+from .output import Output, Source
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from .power import Limiter
+    from .skips import Skips
+    from .smoothing import Smoothing
+
+_REPEAT_MS = const(500)  # a still picture is sent again this often
+_REPEAT_HELD_MS = const(900)  # later, so that it is not under way when the PC's word comes
+_LAST_CALL_US = const(2000)  # longer than a step of the main loop, beside a draw
+
+
+class Display:
+    def __init__(self) -> None:
+        self.outputs: list[Output] = []
+        self._unfinished: list[Output] = []  # those whose encoders have a last step
+        self.wire = Wire()
+        self._levels = colour.new_levels(colour.CHUNK)
+        self._skips: Skips | None = None
+        self.limiter: Limiter | None = None
+        self.smoothing: Smoothing | None = None
+        self._sides = 1
+        self._side = 0  # the buffer to draw in
+        self.ready = False  # that buffer holds a frame that has not been sent
+        self._streamed = False  # and it is a frame from the PC
+        self.held = False  # and it must wait for the PC's word
+        self._draw_us = 0
+        self._still_ms = 0  # since the wire last started
+        self._frame_at = self._refreshed_at = ticks_us()
+        self.limiting = False  # a power limit dimmed the last frame
+        self.shown = self.dropped = self.refreshes = self.limited = 0
+        bind(self, "room_for_stream_us", "draw", "_encode", "send")
+
+    def open(self, settings: "dict[str, Any]") -> None:
+        offset = 0
+        for number, spec in enumerate(settings["outputs"]):
+            self.outputs.append(Output(chip_of(settings, spec), spec, number, offset))
+            offset += spec["pixels"]
+        self._unfinished = [output for output in self.outputs if output.encoder.needs_finish]
+        if settings.get("dither") or settings.get("blend"):
+            from .smoothing import Smoothing
+
+            self.smoothing = Smoothing(self.outputs, settings.get("dither", False), settings.get("blend", False))
+        if settings.get("skip_file") or any(spec.get("skip") for spec in settings["outputs"]):
+            from .skips import Skips
+
+            self._skips = Skips(settings, self.outputs)
+        gc.collect()
+        # With a second set of buffers, the next frame is drawn while this one is sent.
+        if gc.mem_free() > sum(output.encoder.size for output in self.outputs) + memory.reserve(settings):
+            self._sides = 2
+            for output in self.outputs:
+                output.buffers.append(output.encoder.new_buffer())
+        for output, spec in zip(self.outputs, settings["outputs"]):
+            pins = spec["pin"], spec.get("clock_pin"), spec.get("clock_hz", 0), spec.get("backup_pin")
+            self.wire.add(output.encoder, output.buffers, *pins)
+        self.adjust(settings)
+
+    def adjust(self, settings: "dict[str, Any]") -> None:
+        """Take new colour settings and a new limit."""
+        shared: Any = {}
+        for output, spec in zip(self.outputs, settings["outputs"]):
+            output.set_colour(spec, shared, self.smoothing is not None)
+            if self.smoothing is None:
+                output.warm_up(self._levels)
+            output.scale = WHOLE
+        self.limiter, self.limiting = None, False
+        if any("max_milliamps" in table for table in [settings] + settings["outputs"]):
+            from .power import Limiter
+
+            self.limiter = Limiter(settings, self.outputs)
+
+    def close(self) -> None:
+        self.wire.close()
+        self.outputs.clear()
+        self._unfinished.clear()
+        self.smoothing = self.limiter = self._skips = None
+        self._sides, self._side = 1, 0
+        self.ready = self._streamed = self.held = False
+
+    def room_us(self) -> int:
+        """How long until there is a buffer to draw in, given that no frame is ready."""
+        return 0 if self._sides == 2 else self.wire.wait_us()
+
+    def room_for_stream_us(self, pressing: bool) -> int:
+        """How long until a frame from the PC should be drawn.
+
+        It replaces an unsent frame, unless that would keep the wire waiting. But a newer one may yet replace it, so
+        unless it is `pressing`, the work is left until the wire is nearly free.
+        """
+        if not self.ready:
+            return 0 if self._sides == 2 else self.wire.wait_us()
+        if self.held:
+            return 0
+        wait_us = self.wire.wait_us()
+        spare_us = wait_us - self._draw_us - SPIN_US
+        if self._sides == 1 or spare_us <= 0:
+            return wait_us or 1
+        early_us = spare_us - self._draw_us - _LAST_CALL_US
+        return 0 if pressing or early_us <= 0 else early_us + _LAST_CALL_US // 2
+
+    def draw(self, source: Source, streamed: bool = False, held: bool = False) -> None:
+        now = ticks_us()
+        if self._streamed:
+            self.dropped += 1
+        self._streamed, self.held = streamed, held
+        if self.smoothing is not None:
+            self.smoothing.load(source, self._levels, ticks_diff(now, self._frame_at) if streamed else 0)
+            self._frame_at = now
+            self.smoothing.advance(self.wire.frame_us)
+            self._refreshed_at = now
+        self._encode(source)
+        self._draw_us = ticks_diff(ticks_us(), now)
+
+    def wants_refresh(self) -> bool:
+        return self.smoothing is not None and self.smoothing.moving()
+
+    def refresh(self) -> None:
+        """Draw the next step of a dither or a blend."""
+        assert self.smoothing is not None
+        now = ticks_us()
+        self.smoothing.advance(ticks_diff(now, self._refreshed_at))
+        self._refreshed_at = now
+        self._encode(Source)
+
+    def _encode(self, source: "Any") -> None:
+        side, limiter, dimmed = self._side, self.limiter, None
+        if limiter is not None:
+            limiter.lift()
+            self.limiting, dimmed = False, limiter.dimmed
+        while True:
+            if self.smoothing is not None:
+                self.smoothing.draw(side)
+            else:
+                for output in self.outputs:
+                    output.draw(source, output.encoder, output.buffers[side], output.scale, self._levels, dimmed)
+            if self._skips is not None:
+                self._skips.darken(side)
+            if limiter is None or limiter.admits(side):
+                break
+            self.limiting = True
+        for output in self._unfinished:
+            output.encoder.finish(output.buffers[side])
+        self.ready = True
+
+    def send(self) -> int:
+        """Start the frame that is ready, if its time has come. Returns how long it can wait for its next turn."""
+        wait_us = NEVER if self.held else self.wire.send(self._side)
+        if wait_us:
+            return wait_us
+        self._side ^= self._sides - 1
+        self._still_ms = 0
+        self.refreshes += 1
+        if self._streamed:
+            self.shown += 1
+        if self.limiting:
+            self.limited += 1
+        self.ready = self._streamed = False
+        if self.smoothing is not None:
+            self.smoothing.turn = self.refreshes & 15
+        return 0
+
+    def tick(self, elapsed_ms: int) -> None:
+        """Repeat a still picture, for a strip that took a glitch, or whose supply came on late."""
+        if self._still_ms < (_REPEAT_HELD_MS if self.held else _REPEAT_MS):
+            self._still_ms += elapsed_ms
+            return
+        last_is_intact = not self.ready or (self.held and self._sides == 2)
+        if self.outputs and last_is_intact and not self.wire.send(self._side ^ (self._sides - 1)):
+            self._still_ms = 0
+            self.refreshes += 1
+            self.limited += self.limiting
+
+    def wrap_counters(self) -> None:
+        self.shown &= COUNTER_MASK
+        self.dropped &= COUNTER_MASK
+        self.refreshes &= COUNTER_MASK
+        self.limited &= COUNTER_MASK
+
+    def settled(self) -> bool:
+        """Whether the PC's last frame is out, or held with the wire free to start it."""
+        if self._streamed and not self.held:
+            return False
+        return not (self.held and self.wire.wait_us())

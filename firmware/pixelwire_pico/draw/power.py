@@ -1,0 +1,128 @@
+"""The power limits: one for all outputs together, and one for each. Currents are in tenths of a mA.
+
+The finished wire buffer is what gets weighed, so no rounding or dither can carry it past a limit.
+"""
+
+from array import array
+
+from ..chips import Chip
+from ..native import micropython, ptr8, ptr16
+from ..system.kernels import WHOLE
+from .output import Output, Table
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+
+class Currents:
+    """What one strip draws: by its chip's row, but for what its output says of its own."""
+
+    def __init__(self, chip: Chip, spec: "dict[str, Any]") -> None:
+        order, own = spec.get("order") or chip.order, spec.get("milliamps")
+        milliamps = [own["rgbw".index(colour)] for colour in order] if own else chip.milliamps[: len(order)]
+        self.places = array("H", [round(10 * each) for each in milliamps])  # at full level, in the wire's order
+        self.series: bool = spec.get("series", chip.series)
+        self.brightest = spec["pixels"] * (max(self.places) if self.series else sum(self.places))
+        chips = -(-spec["pixels"] // chip.group)
+        idle = spec["idle_milliamps"] * spec["pixels"] if "idle_milliamps" in spec else chip.idle_milliamps * chips
+        self.idle: int = round(10 * idle)
+
+
+class Meter:
+    def __init__(self, output: Output, spec: "dict[str, Any]") -> None:
+        self.output = output
+        currents = Currents(output.encoder.chip, spec)
+        self.idle = currents.idle
+        self.allowance = _allowance(spec, self.idle)
+        self.current = 0  # of the LEDs alone
+        self._places = array("H", [max(currents.places)]) if currents.series else currents.places
+        self._in_series = output.encoder.channels if currents.series else 1
+
+    def weigh(self, buffer: bytearray) -> int:
+        """Rounded up. Call it before the encoder's `finish`."""
+        encoder, total = self.output.encoder, 0
+        top, at = encoder.top, encoder.first
+        for full in self._places:
+            if self._in_series > 1:
+                codes = _sum_brightest(
+                    at, self._in_series, buffer, encoder.pixels, encoder.stride, encoder.shift, top, encoder.flip
+                )
+            else:
+                codes = _sum_codes(at, 0, buffer, encoder.pixels, encoder.stride, encoder.shift, top, encoder.flip)
+            total += codes // top * full + (codes % top * full + top - 1) // top
+            at += encoder.unit
+        self.current = total
+        return total
+
+
+class Limiter:
+    def __init__(self, settings: "dict[str, Any]", outputs: "list[Output]") -> None:
+        meters = [Meter(output, spec) for output, spec in zip(outputs, settings["outputs"])]
+        self._allowance = _allowance(settings, sum(meter.idle for meter in meters))
+        self.meters = [meter for meter in meters if self._allowance is not None or meter.allowance is not None]
+        self.dimmed = Table(2048)
+
+    def lift(self) -> None:
+        """Each frame is first tried as it is."""
+        for meter in self.meters:
+            meter.output.scale = WHOLE
+
+    def admits(self, side: int) -> bool:
+        """Whether the frame in these buffers is within every limit. If not, the scales are lowered for another try."""
+        total, within = 0, True
+        for meter in self.meters:
+            output = meter.output
+            current = meter.weigh(output.buffers[side])
+            total += current
+            if meter.allowance is not None and current > meter.allowance:
+                output.scale, within = _reduced(output.scale, meter.allowance, current), False
+        if not within or self._allowance is None or total <= self._allowance:
+            return within
+        for meter in self.meters:
+            meter.output.scale = _reduced(meter.output.scale, self._allowance, total)
+        return False
+
+
+def _allowance(table: "dict[str, Any]", idle: int) -> "int | None":
+    """What a limit leaves for the LEDs."""
+    return max(0, int(10 * table["max_milliamps"]) - idle) if "max_milliamps" in table else None
+
+
+def _reduced(scale: int, allowance: int, current: int) -> int:
+    """A scale that should bring `current` just under `allowance`. Always lower, so the search ends."""
+    while current >= 1 << 14:
+        current >>= 1
+        allowance >>= 1
+    return scale * allowance // current * 127 // 128
+
+
+@micropython.viper
+def _sum_codes(at: int, codes: int, narrow: ptr8, count: int, stride: int, shift: int, top: int, flip: int) -> int:
+    end = at + count * stride
+    if top > 255:
+        wide = ptr16(narrow)
+        while at < end:
+            codes += wide[at >> 1] >> shift & top
+            at += stride
+    else:
+        while at < end:
+            codes += narrow[at] ^ flip
+            at += stride
+    return codes
+
+
+@micropython.viper
+def _sum_brightest(
+    at: int, channels: int, narrow: ptr8, count: int, stride: int, shift: int, top: int, flip: int
+) -> int:
+    wide, codes = ptr16(narrow), 0
+    for _ in range(count):
+        brightest = 0
+        for place in range(channels):
+            code = wide[(at >> 1) + place] >> shift & top if top > 255 else narrow[at + place] ^ flip
+            if code > brightest:
+                brightest = code
+        codes += brightest
+        at += stride
+    return codes

@@ -1,0 +1,130 @@
+"""Joins a port to the parser. Of the frames that wait, only the newest intact one is kept."""
+
+from time import ticks_diff, ticks_ms, ticks_us
+
+from ..native import COUNTER_MASK, NEVER, bind, clear, const
+from .adalight import GREETING, GREETING_MS
+from .message import NO_PIXELS, Message
+from .parser import Parser
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .repl_port import ReplPort
+    from .usb_port import UsbPort
+
+_PAUSE_MS = const(100)  # a silence this long in mid-message suggests that the sender has gone
+_LOOK_US = const(2000)  # between looks at the clock, while the parser waits for a silence
+_LARGE_FRAME = const(2048)  # bytes
+_NEXT_HEADER_US = const(250)  # from asking for a packet to having it, if the PC has one to send
+
+
+class Link:
+    """It has no properties: with one, storing any attribute would take ten times as long."""
+
+    def __init__(self, port: "UsbPort | ReplPort") -> None:
+        self.port = port
+        self.parser = Parser(1)
+        self._reading = False
+        self._stale = False  # the transfer under way belongs to an earlier parser
+        self._heard_at = ticks_ms()
+        self.due_us = 0  # how long `poll` can wait, if the port has no news
+        self.frame: Message | None = None  # complete, and waiting to be drawn
+        self.last_frame: Message | None = None
+        self.request: Message | None = None  # nothing more is read until this is answered
+        self.received = self.dropped = self._damaged = 0
+        self._quiet_ms = self._received_before = 0
+        bind(self, "take_frame", "_check")
+
+    def count_damaged(self) -> int:
+        return (self._damaged + self.parser.damaged) & COUNTER_MASK
+
+    def forget(self) -> None:
+        self.frame = self.last_frame = self.request = None
+        self.parser.release_all()
+
+    def resize(self, pixels: int, memory: int) -> None:
+        self.forget()
+        self._damaged = self.count_damaged()
+        self._stale = self._reading
+        self.parser = Parser(pixels, memory)
+
+    def poll(self) -> None:
+        """Parse what has arrived, and start the next transfer. Does not allocate."""
+        port, parser = self.port, self.parser
+        silent = False
+        if port.unsent is not None:
+            port.flush()
+        if port.lost:
+            port.lost = self._reading = self._stale = False
+            parser.abandon()
+        if self._reading:
+            count = port.take()
+            if count >= 0:
+                now = ticks_ms()
+                if not self._stale:
+                    parser.received(count, ticks_diff(now, self._heard_at) > _PAUSE_MS)
+                self._heard_at = now
+                self._reading = self._stale = False
+            elif 0 < parser.patience_ms < ticks_diff(ticks_ms(), self._heard_at):
+                silent = True
+            else:
+                return
+        while self.request is None:
+            message = parser.parse(silent)
+            if message is None:
+                if not (self._reading or parser.blocked):
+                    self._reading = port.read_into(parser.room())
+                self.due_us = 0 if port.open and not self._reading else _LOOK_US if parser.patience_ms else NEVER
+                return
+            if message.width == NO_PIXELS:
+                self.request = message if self._check(message) else None
+            elif self.frame is None:
+                self.frame = message  # checked later, once the next transfer is under way
+            elif self._check(message):
+                if self.frame.whole or self._check(self.frame):
+                    self.dropped = (self.dropped + 1) & COUNTER_MASK
+                self.frame.busy = self.frame.whole = False
+                self.frame = message
+        self.due_us = 0
+
+    def greet(self, elapsed_ms: int) -> None:
+        """While no frames come. It never takes the place of an answer that waits."""
+        self._quiet_ms = self._quiet_ms + elapsed_ms if self.received == self._received_before else 0
+        self._received_before = self.received
+        if self._quiet_ms >= GREETING_MS:
+            self._quiet_ms = 0
+            if self.port.is_idle():
+                self.port.send(GREETING)
+
+    def _check(self, message: Message) -> bool:
+        if not message.protocol.verify(message):
+            self._damaged = (self._damaged + 1) & COUNTER_MASK
+            message.busy = False
+            return False
+        message.whole = True
+        if message.width != NO_PIXELS:
+            self.received = (self.received + 1) & COUNTER_MASK
+        return True
+
+    def take_frame(self) -> "Message | None":
+        """The waiting frame, if it is intact, filled out with black. It is good until the next poll."""
+        if self.frame is not None and self.frame.size > _LARGE_FRAME:
+            self._read_next_header()
+        frame, self.frame = self.frame, None
+        if frame is None or not (frame.whole or self._check(frame)):
+            return None
+        full = frame.width * self.parser.pixels
+        if frame.size < full:
+            clear(frame.start + frame.size, frame.start + full, frame.data)
+        if self.last_frame is not None and self.last_frame is not frame:
+            self.last_frame.whole = False
+        frame.busy = False
+        self.last_frame = frame
+        return frame
+
+    def _read_next_header(self) -> None:
+        """So that the next frame's body can arrive while this one is checked and drawn."""
+        began = ticks_us()
+        while not self.port.has_news() and ticks_diff(ticks_us(), began) < _NEXT_HEADER_US:
+            pass
+        self.poll()

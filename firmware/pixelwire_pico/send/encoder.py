@@ -1,0 +1,140 @@
+"""Turns levels into the buffer that DMA feeds to PIO: one unit, of one byte or two, for each channel.
+
+PIO sends a byte whole, and a two-byte unit's first `chip.bits` bits.
+"""
+
+from array import array
+
+from ..chips import Chip
+from ..native import bind, clear, const, micropython, ptr8
+from ..system.kernels import (
+    COUNT,
+    ENCODING_WORDS,
+    FROM,
+    SCALE,
+    SOURCE_STRIDE,
+    SPACING,
+    STRIDE,
+    THRESHOLD,
+    THRESHOLD_STEP,
+    TO,
+    WHOLE,
+    pack,
+    translate,
+)
+
+BACKUP_LEAD = const(3)  # bytes that a backup line sends ahead of the frame
+
+
+class Encoder:
+    """A buffer is `lead` zero units, the pixels, any padding, then `tail` zero units."""
+
+    def __init__(self, chip: Chip, pixels: int, order: str = "", invert: bool = False, backup: bool = False) -> None:
+        order = order or chip.order
+        if sorted(order) != sorted(chip.order):
+            raise ValueError(f"order must be the letters of {chip.order}, in any order")
+        if invert and chip.framing != "lpd880x":
+            raise ValueError("only the LPD8803 and LPD8806 can be inverted")
+        self.chip = chip
+        self.pixels = pixels
+        self.channels = len(order)
+        self.unit = 2 if chip.bits > 8 else 1
+        self.unit_bits = max(chip.bits, 8)
+        self.stride = self.channels
+        self.lead = BACKUP_LEAD if backup else 0
+        self.tail = flip = 0
+        if chip.framing == "lpd880x":
+            self.tail = (pixels + 15) // 16 + 1
+            flip = 0xFF if invert else 0x80
+        elif chip.framing == "apa102":
+            self.lead, self.stride, self.tail = 4, 4, 4 + (pixels + 15) // 16
+        elif chip.framing == "lpd6803":
+            self.lead, self.tail = 4, (pixels + 7) // 8
+        self.first = (self.lead + self.stride - self.channels) * self.unit
+        padded = pixels + (-pixels % chip.group if chip.whole_groups else 0)
+        self.size = (self.lead + padded * self.stride + self.tail) * self.unit
+        self.units = self.size // self.unit - (pixels if chip.framing == "lpd6803" else 0)
+        self.stride *= self.unit
+
+        # Times 0x1001, a 12-bit code has its low nibble in front of its high byte.
+        self.shift = 16 - chip.bits if self.unit == 2 and not (chip.lsb_first or chip.low_nibble_first) else 0
+        factor = 0x1001 if chip.low_nibble_first else 1 << self.shift
+        self.top = (1 << chip.bits) - 1
+        self.flip = flip  # the unit for black
+        encoding = [self.top, factor, flip, self.unit - 1, self.channels]
+        encoding += ["rgbw".index(colour) for colour in order]
+        self._encoding = array("I", encoding + [0] * (ENCODING_WORDS - len(encoding)))
+        self.needs_finish = chip.framing == "lpd6803"
+        self._whole_strip = self.encoding_at(0)
+        bind(self, "translate")
+
+    def new_buffer(self) -> bytearray:
+        buffer = bytearray(self.size)
+        if self.chip.framing == "apa102":
+            for at in range(self.lead, self.lead + 4 * self.pixels, 4):
+                buffer[at] = 0xFF  # 111, then full brightness
+        return buffer
+
+    def encoding_at(self, levels_at: int) -> "array[int]":
+        """An encoding of its own for the whole strip, from that pixel of a levels buffer."""
+        encoding = array("I", self._encoding)
+        set_span(encoding, 8 * levels_at, self.pixels, self.first, self.stride, self.unit)
+        return encoding
+
+    def pack(self, buffer: bytearray, first: int, levels: bytearray, count: int, scale: int) -> None:
+        """Encode `count` pixels of `levels` as this strip's pixels from `first`."""
+        set_span(self._encoding, 0, count, self.first + first * self.stride, self.stride, self.unit)
+        set_rounding(self._encoding, scale, rounding(scale), 0)
+        pack(levels, buffer, self._encoding)
+
+    def tabulate(self, table: bytearray, levels: bytearray, scale: int) -> None:
+        """Make a table for `translate`, from what became of each of the 256 greys."""
+        set_span(self._encoding, 0, 256, 0, self.unit, 256 * self.unit)
+        set_rounding(self._encoding, scale, rounding(scale), 0)
+        pack(levels, table, self._encoding)
+
+    def translate(self, buffer: bytearray, source: bytearray, at: int, width: int, table: bytearray) -> None:
+        """The fast path: the whole strip from 8-bit pixels of `width` bytes, with one look-up a channel."""
+        encoding = self._whole_strip
+        encoding[FROM], encoding[SOURCE_STRIDE] = at, width
+        translate(source, buffer, encoding, table)
+
+    def finish(self, buffer: bytearray) -> None:
+        if self.needs_finish:
+            _squeeze(self.lead, self.lead, buffer, self.pixels)
+            clear(self.units - self.tail, self.units, buffer)
+
+
+class LevelsEncoder(Encoder):
+    """Leaves a strip's levels at 16 bits, from pixel `offset` of a levels buffer."""
+
+    def __init__(self, strip: Encoder, offset: int) -> None:
+        super().__init__(Chip(bits=16, order="rgbw"[: strip.channels]), strip.pixels)
+        self.first, self.stride = 8 * offset, 8
+        self._whole_strip = self.encoding_at(0)
+
+
+def rounding(scale: int) -> int:
+    """The threshold for the nearest code; under a power limit, where rounding up costs another try, the lower."""
+    return 0x8000 if scale == WHOLE else 0
+
+
+def set_span(encoding: "array[int]", source_at: int, count: int, target_at: int, stride: int, spacing: int) -> None:
+    encoding[FROM], encoding[COUNT], encoding[TO] = source_at, count, target_at
+    encoding[STRIDE], encoding[SPACING] = stride, spacing
+
+
+def set_rounding(encoding: "array[int]", scale: int, threshold: int, threshold_step: int) -> None:
+    encoding[SCALE], encoding[THRESHOLD], encoding[THRESHOLD_STEP] = scale, threshold, threshold_step
+
+
+@micropython.viper
+def _squeeze(i: int, j: int, buffer: ptr8, count: int) -> object:
+    """Three 5-bit codes become the LPD6803's word, in place."""
+    end = i + count * 3
+    while i < end:
+        word = 0x8000 | buffer[i] << 10 | buffer[i + 1] << 5 | buffer[i + 2]
+        buffer[j] = word >> 8
+        buffer[j + 1] = word
+        i += 3
+        j += 2

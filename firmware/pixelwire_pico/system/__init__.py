@@ -1,0 +1,1 @@
+"""What the rest stands on: the kernels, the watchdog, sleep and the console."""

@@ -1,0 +1,66 @@
+"""MicroPython's own serial port, read and written a byte at a time: any larger call may block."""
+
+import select
+import sys
+
+from ..native import micropython
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+
+class Console:
+    def __init__(self) -> None:
+        self._in: Any = sys.stdin.buffer
+        self._out: Any = sys.stdout.buffer
+        self._input: Any = select.poll()
+        self._input.register(sys.stdin, select.POLLIN)
+        self._output: Any = select.poll()
+        self._output.register(sys.stdout, select.POLLOUT)
+        self._byte = bytearray(1)
+        self._ready, self._read = self._input.ipoll, self._in.readinto  # bound once, since binding allocates
+        self.readable()  # a poll's first use allocates
+        self.writable()
+
+    def readable(self) -> bool:
+        for _ in self._input.ipoll(0):
+            return True
+        return False
+
+    def writable(self) -> bool:
+        for _ in self._output.ipoll(0):
+            return True
+        return False
+
+    @micropython.native
+    def read_into(self, buffer: "memoryview | bytearray", most: int) -> int:
+        ready, read, byte = self._ready, self._read, self._byte
+        count = 0
+        while count < most:
+            for _ in ready(0):
+                read(byte)
+                buffer[count] = byte[0]
+                count += 1
+                break
+            else:
+                break
+        return count
+
+    def write_from(self, data: bytes, at: int) -> int:
+        """Send what the port will take now, and return where that ended."""
+        while at < len(data) and self.writable():
+            self._byte[0] = data[at]
+            self._out.write(self._byte)
+            at += 1
+        return at
+
+    def heard(self, wanted: int) -> bool:
+        """Empty the input, since MicroPython sees no Ctrl-C behind a full buffer, and look for one byte in it."""
+        found = False
+        for _ in range(256):
+            if not self.readable():
+                break
+            self._in.readinto(self._byte)
+            found = found or self._byte[0] == wanted
+        return found

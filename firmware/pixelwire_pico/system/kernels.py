@@ -1,0 +1,318 @@
+"""The loops that viper makes too slow or too large, in ARMv6-M assembly. _reference.py says what each does.
+
+Under CPython, each of these names is its twin from there.
+"""
+
+from ..native import const, micropython
+
+WHOLE = const(1 << 15)  # 1.0, as a share or a scale
+CRC_RESIDUE = const(0x2144DF1C)  # the CRC-32 of any bytes followed by their own CRC-32
+
+# An encoding is an array of these words, which tells `pack` and `translate` how to write one strip's units.
+# A unit is `code * FACTOR ^ FLIP`. Offsets and steps are in bytes.
+TOP = const(0)  # the highest code
+FACTOR = const(1)
+FLIP = const(2)
+WIDE = const(3)  # 1 if a unit has two bytes
+CHANNELS = const(4)
+COLOURS = const(5)  # four words: which colour each place on the wire carries
+FROM = const(9)  # the first pixel's offset in the source
+COUNT = const(10)  # of pixels; at least 1
+TO = const(11)  # the first unit's offset in the target
+STRIDE = const(12)  # from a pixel to the next
+SPACING = const(13)  # from a place to the next
+SCALE = const(14)  # 0..WHOLE
+THRESHOLD = const(15)  # added before a code's fraction is cut off, in 65536ths of a code
+THRESHOLD_STEP = const(16)  # from a unit to the next
+SOURCE_STRIDE = const(17)  # of an 8-bit source
+ENCODING_WORDS = const(18)
+
+# A palette is an array of these half-words.
+SPANS = const(0)
+BACKWARDS = const(1)  # 1 to lay the pixels down from the last
+STOPS = const(2)  # from here, red, green and blue for each
+_STOP_BYTES = const(6)
+
+
+@micropython.asm_thumb
+def mix(r0, r1, r2, r3):  # levels, other, count, share
+    lsl(r2, r2, 3)
+    add(r2, r2, r0)  # the end
+    mov(r6, 1)
+    lsl(r6, r6, 14)  # a half
+    label(LEVEL)
+    ldrh(r4, [r0, 0])
+    ldrh(r5, [r1, 0])
+    sub(r5, r5, r4)
+    mul(r5, r3)
+    add(r5, r5, r6)
+    asr(r5, r5, 15)
+    add(r4, r4, r5)
+    strh(r4, [r0, 0])
+    add(r0, 2)
+    add(r1, 2)
+    cmp(r0, r2)
+    bcc(LEVEL)
+
+
+@micropython.asm_thumb
+def apply_curve(r0, r1, r2):  # levels, count, curve
+    lsl(r1, r1, 3)
+    add(r1, r1, r0)  # the end
+    mov(r6, 255)
+    label(LEVEL)
+    ldrh(r3, [r0, 0])
+    lsr(r4, r3, 8)
+    sub(r3, r3, r4)  # the place
+    lsr(r4, r3, 8)
+    lsl(r4, r4, 1)
+    add(r4, r4, r2)
+    ldrh(r5, [r4, 2])
+    ldrh(r4, [r4, 0])
+    sub(r5, r5, r4)
+    and_(r3, r6)
+    mul(r5, r3)
+    asr(r5, r5, 8)
+    add(r4, r4, r5)
+    strh(r4, [r0, 0])
+    add(r0, 2)
+    cmp(r0, r1)
+    bcc(LEVEL)
+
+
+@micropython.asm_thumb
+def paint(r0, r1, r2, r3):  # field, levels, count, palette. The three colours are written out, for speed.
+    ldrh(r4, [r3, 2 * BACKWARDS])
+    mov(r5, 8)  # the step
+    cmp(r4, 0)
+    beq(FORWARD)
+    sub(r4, r2, 1)
+    lsl(r4, r4, 3)
+    add(r1, r1, r4)
+    sub(r5, 16)
+    label(FORWARD)
+    mov(r12, r5)
+    label(PIXEL)
+    push({r2, r3})
+    ldrh(r4, [r3, 2 * SPANS])
+    ldrh(r2, [r0, 0])
+    mul(r2, r4)
+    lsr(r4, r2, 16)
+    mov(r5, _STOP_BYTES)
+    mul(r4, r5)
+    add(r4, r4, r3)  # the stop before, less STOPS
+    lsl(r3, r2, 16)
+    lsr(r3, r3, 17)  # the way to the next
+    ldrh(r5, [r0, 2])
+    add(r5, 1)
+    lsr(r5, r5, 1)  # the light
+    ldrh(r6, [r4, 2 * STOPS])
+    ldrh(r7, [r4, 2 * STOPS + _STOP_BYTES])
+    sub(r7, r7, r6)
+    mul(r7, r3)
+    asr(r7, r7, 15)
+    add(r6, r6, r7)
+    mul(r6, r5)
+    lsr(r6, r6, 15)
+    strh(r6, [r1, 0])
+    ldrh(r6, [r4, 2 * STOPS + 2])
+    ldrh(r7, [r4, 2 * STOPS + _STOP_BYTES + 2])
+    sub(r7, r7, r6)
+    mul(r7, r3)
+    asr(r7, r7, 15)
+    add(r6, r6, r7)
+    mul(r6, r5)
+    lsr(r6, r6, 15)
+    strh(r6, [r1, 2])
+    ldrh(r6, [r4, 2 * STOPS + 4])
+    ldrh(r7, [r4, 2 * STOPS + _STOP_BYTES + 4])
+    sub(r7, r7, r6)
+    mul(r7, r3)
+    asr(r7, r7, 15)
+    add(r6, r6, r7)
+    mul(r6, r5)
+    lsr(r6, r6, 15)
+    strh(r6, [r1, 4])
+    pop({r2, r3})
+    mov(r4, r12)
+    add(r1, r1, r4)
+    add(r0, 4)
+    sub(r2, 1)
+    bne(PIXEL)
+
+
+@micropython.asm_thumb
+def pack(r0, r1, r2):  # levels, target, encoding
+    ldr(r3, [r2, 4 * FROM])
+    add(r0, r0, r3)
+    ldr(r3, [r2, 4 * TO])
+    add(r1, r1, r3)
+    ldr(r5, [r2, 4 * THRESHOLD])  # kept in the high half so that it wraps
+    lsl(r5, r5, 16)
+    mov(r7, 0)  # the place
+    label(PLACE)
+    push({r0, r1, r7})
+    lsl(r3, r7, 2)
+    add(r3, r3, r2)
+    ldr(r3, [r3, 4 * COLOURS])
+    lsl(r3, r3, 1)
+    add(r0, r0, r3)
+    ldr(r6, [r2, 4 * COUNT])
+    lsl(r6, r6, 3)
+    add(r6, r6, r0)  # the end
+    ldr(r7, [r2, 4 * THRESHOLD_STEP])
+    lsl(r7, r7, 16)
+    label(UNIT)
+    ldrh(r3, [r0, 0])
+    ldr(r4, [r2, 4 * SCALE])
+    mul(r3, r4)
+    lsr(r3, r3, 15)
+    ldr(r4, [r2, 4 * TOP])
+    mul(r3, r4)
+    lsr(r4, r5, 16)
+    add(r3, r3, r4)
+    add(r5, r5, r7)
+    lsr(r4, r3, 16)
+    add(r3, r3, r4)
+    lsr(r3, r3, 16)  # the code
+    ldr(r4, [r2, 4 * FACTOR])
+    mul(r3, r4)
+    ldr(r4, [r2, 4 * FLIP])
+    eor(r3, r4)
+    strb(r3, [r1, 0])
+    ldr(r4, [r2, 4 * WIDE])
+    cmp(r4, 0)
+    beq(STORED)
+    strh(r3, [r1, 0])
+    label(STORED)
+    ldr(r4, [r2, 4 * STRIDE])
+    add(r1, r1, r4)
+    add(r0, 8)
+    cmp(r0, r6)
+    bcc(UNIT)
+    pop({r0, r1, r7})
+    ldr(r3, [r2, 4 * SPACING])
+    add(r1, r1, r3)
+    add(r7, 1)
+    ldr(r3, [r2, 4 * CHANNELS])
+    cmp(r7, r3)
+    bcc(PLACE)
+
+
+@micropython.asm_thumb
+def translate(r0, r1, r2, r3):  # source, target, encoding, table
+    ldr(r4, [r2, 4 * FROM])
+    add(r0, r0, r4)
+    ldr(r4, [r2, 4 * TO])
+    add(r1, r1, r4)
+    ldr(r5, [r2, 4 * STRIDE])
+    mov(r7, 0)  # four times the place
+    label(PLACE)
+    push({r0, r1, r7})
+    add(r4, r2, r7)
+    ldr(r4, [r4, 4 * COLOURS])
+    add(r0, r0, r4)
+    ldr(r4, [r2, 4 * COUNT])
+    ldr(r7, [r2, 4 * SOURCE_STRIDE])
+    mov(r6, r7)
+    mul(r6, r4)
+    add(r6, r6, r0)  # the end
+    ldr(r4, [r2, 4 * WIDE])
+    cmp(r4, 0)
+    bne(TWO_BYTES)
+    label(ONE_BYTE)
+    ldrb(r4, [r0, 0])
+    add(r4, r4, r3)
+    ldrb(r4, [r4, 0])
+    strb(r4, [r1, 0])
+    add(r0, r0, r7)
+    add(r1, r1, r5)
+    cmp(r0, r6)
+    bcc(ONE_BYTE)
+    mov(r4, 1)  # the size of a unit
+    b(NEXT)
+    label(TWO_BYTES)
+    ldrb(r4, [r0, 0])
+    lsl(r4, r4, 1)
+    add(r4, r4, r3)
+    ldrh(r4, [r4, 0])
+    strh(r4, [r1, 0])
+    add(r0, r0, r7)
+    add(r1, r1, r5)
+    cmp(r0, r6)
+    bcc(TWO_BYTES)
+    mov(r4, 2)
+    label(NEXT)
+    pop({r0, r1, r7})
+    add(r1, r1, r4)
+    lsl(r4, r4, 8)
+    add(r3, r3, r4)
+    add(r7, 4)
+    ldr(r4, [r2, 4 * CHANNELS])
+    lsl(r4, r4, 2)
+    cmp(r7, r4)
+    bcc(PLACE)
+
+
+@micropython.asm_thumb
+def add_crc(r0, r1, r2, r3):  # data, start, end, state; binascii's takes twice as long, and allocates its result
+    add(r2, r2, r0)
+    add(r0, r0, r1)
+    ldr(r1, [r3, 0])
+    mvn(r1, r1)
+    b(TEST)
+    label(BYTE)
+    ldrb(r4, [r0, 0])
+    eor(r4, r1)
+    lsl(r4, r4, 24)
+    lsr(r4, r4, 22)
+    add(r4, r4, r3)
+    ldr(r4, [r4, 4])
+    lsr(r1, r1, 8)
+    eor(r1, r4)
+    add(r0, 1)
+    label(TEST)
+    cmp(r0, r2)
+    bcc(BYTE)
+    mvn(r1, r1)
+    str(r1, [r3, 0])
+    mov(r0, 0)
+
+
+@micropython.asm_thumb
+def add_awa_sums(r0, r1, r2, r3):  # data, start, end, sums
+    push({r3})
+    add(r2, r2, r0)
+    add(r0, r0, r1)
+    ldr(r4, [r3, 0])
+    ldr(r5, [r3, 4])
+    ldr(r6, [r3, 8])
+    ldr(r7, [r3, 12])
+    mov(r3, 255)
+    b(TEST)
+    label(BYTE)
+    ldrb(r1, [r0, 0])
+    add(r4, r4, r1)
+    add(r5, r5, r4)
+    eor(r1, r7)
+    add(r6, r6, r1)
+    add(r7, 1)
+    and_(r7, r3)
+    add(r0, 1)
+    label(TEST)
+    cmp(r0, r2)
+    bcc(BYTE)
+    pop({r3})
+    str(r4, [r3, 0])
+    str(r5, [r3, 4])
+    str(r6, [r3, 8])
+    str(r7, [r3, 12])
+
+
+@micropython.asm_thumb
+def nap(r0):  # flag; unless its first byte is set, sleep until an interrupt. Returns that byte as it was.
+    ldrb(r0, [r0, 0])
+    cmp(r0, 0)
+    bne(AWAKE)
+    data(2, 0xBF20)  # WFE, which the assembler lacks
+    label(AWAKE)

@@ -1,0 +1,65 @@
+"""Sleeps until a port has news or a time has passed, and marks the time for the main loop's chores.
+
+`machine.idle` wakes each millisecond and costs 90 us a time, which is most of the CPU while USB packets arrive.
+"""
+
+from time import ticks_diff, ticks_us
+
+import machine
+import micropython
+
+from ..native import COUNTER_MASK, const
+from .kernels import nap
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from ..receive.repl_port import ReplPort
+    from ..receive.usb_port import UsbPort
+
+_TICK_US = const(20_000)
+_WAKING_US = const(400)  # to fall asleep, wake and reach the wire again
+_SHORTEST_US = const(200)
+
+
+class Sleeper:
+    def __init__(self) -> None:
+        self.bell = bytearray(1)  # callbacks set this to end a sleep, or to forestall one; the main loop clears it
+        self.ticked = False
+        self.slept_us = 0
+        self._alarm: Any = machine.Timer(-1)
+        self._on_alarm = self._ring  # bound once, since binding allocates
+        # It also runs while USB reconnects, where an RP2350 may sleep with nothing to wake it (pico-sdk#3078).
+        self._ticker = machine.Timer(-1, period=_TICK_US // 1000, callback=self._tick)
+
+    @micropython.native
+    def _ring(self, _timer: object) -> None:
+        self.bell[0] = 1
+
+    @micropython.native
+    def _tick(self, _timer: object) -> None:
+        self.ticked = True
+        self.bell[0] = 1
+
+    def sleep(self, due_us: int, port: "UsbPort | ReplPort") -> None:
+        """Return in good time for work that is due in `due_us`, and at the next tick at the latest."""
+        bell = self.bell
+        if due_us < _WAKING_US + _SHORTEST_US or bell[0]:
+            return
+        began, needs_alarm = ticks_us(), due_us < _TICK_US + _WAKING_US
+        if needs_alarm:  # periodic, so that a full scheduler queue can only delay the waking
+            self._alarm.init(period=due_us - _WAKING_US, tick_hz=1_000_000, callback=self._on_alarm)
+        if port.rings:
+            while not nap(bell):
+                pass
+        else:
+            while not (port.has_news() or nap(bell)):
+                pass
+        if needs_alarm:
+            self._alarm.deinit()
+        self.slept_us = (self.slept_us + ticks_diff(ticks_us(), began)) & COUNTER_MASK
+
+    def stop(self) -> None:
+        self._alarm.deinit()
+        self._ticker.deinit()
