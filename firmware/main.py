@@ -8,7 +8,7 @@ path = sys.path[:]
 sys.path[:] = [".frozen"]
 gc.threshold(16_384)  # collecting early keeps the code low in the heap, and the rest in one piece
 try:
-    from pixelwire_pico.controller import main
+    from pixelwire_pico.start import main
 finally:
     sys.path[:] = path
     gc.threshold(-1)

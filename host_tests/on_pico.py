@@ -9,8 +9,8 @@ from array import array
 from binascii import crc32
 
 from feeding import feed
-from pixelwire_pico.draw import colour
-from pixelwire_pico.play import scene
+from pixelwire_pico.draw import colour, white
+from pixelwire_pico.play.pattern import Pattern
 from pixelwire_pico.play.show_format import Reader
 from pixelwire_pico.receive import pxw
 from pixelwire_pico.receive.parser import Parser
@@ -30,7 +30,7 @@ def run_kernels(data):
             words = array("I", [top, factor, flip, wide, 4, 2, 0, 3, 1] + [0] * 8 + [4])
             target = bytearray(140)
             encoder.set_span(words, 16, 12, 4, 5 << wide, 1 + wide)
-            encoder.set_rounding(words, scale, threshold, step)
+            words[kernels.SCALE], words[kernels.THRESHOLD], words[kernels.THRESHOLD_STEP] = scale, threshold, step
             kernels.pack(data, target, words)
             digest = crc32(target, digest)
         kernels.translate(data, target, words, data + data)
@@ -38,15 +38,18 @@ def run_kernels(data):
     for share in (0, 1, 20_000, 32768):
         levels = bytearray(data[:200])
         kernels.mix(levels, bytearray(data[8:208]), 24, share)
-        colour.Grade(2.2, 0.9, [1, 0.5, 1]).apply(levels, 24, 3, False)
-        colour.extract_white(0, levels, 24, b"\xff\xa0\xb0\xc0")
+        colour.Grade(2.2, 0.9, [1, 0.5, 1]).apply(levels, 24, picture=False)
+        white.extract_white(0, levels, 24, b"\xff\xa0\xb0\xc0")
         digest = crc32(levels, digest)
     state = array("I", pxw._CRC)
     state[0] = 0
     kernels.add_crc(data, 3, 1000, state)
     sums = array("I", [1, 2, 3, 250])
     kernels.add_awa_sums(data, 3, 1000, sums)
-    colour.fold_white(4, levels, 20)
+    kernels.fold_white(levels, 4, 20)
+    for kernel in (kernels.widen, kernels.spread):
+        digest = crc32(levels, digest)
+        kernel(data, 22, levels, 21)
     return crc32(levels, digest), state[0], list(sums)
 
 
@@ -57,7 +60,7 @@ class _Strip:
 def run_patterns(names):
     digests = []
     for name in names:
-        pattern, levels = scene.Pattern(name, {"reverse": name < "m"}), bytearray(8 * 20)
+        pattern, levels = Pattern(name, {"reverse": name < "m"}), bytearray(8 * 20)
         for ms in (0, 2**24 - 7):
             pattern._ms = ms
             heap_lock()  # on the Pico, a pattern that allocated would now fail

@@ -168,7 +168,7 @@ class Rig:
     def restart(self, code=""):
         """Stop the firmware, run code, and start it again: much quicker than a reset."""
         old = self.virtual.usb.ports
-        self.repl(f"{code}\nfrom pixelwire_pico.controller import main\nmain()", wait=False)
+        self.repl(f"{code}\nfrom pixelwire_pico.start import main\nmain()", wait=False)
         self.virtual.run_until(lambda: self.virtual.usb.ports is not old)
         self.reconnect()
 

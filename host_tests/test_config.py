@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from pixelwire import PixelwireError, paths
 from pixelwire.cli.common import load_config
-from pixelwire.config import loading
+from pixelwire.config import loading, toml_file
 from pixelwire.config.layout import Layout, joined
 from pixelwire_pico import settings
 from rig import output, setup_of
@@ -159,7 +159,7 @@ def test_the_ready_configurations_and_the_manuals_examples_load():
     assert len(examples) > 3
     for text in examples:
         whole = text if "[[output]]" in text else text + '[[output]]\nchip = "p1806"\npin = 2\npixels = 256\n'
-        loading.from_table(loading._parse(whole))
+        loading.from_table(toml_file.parse(whole))
 
 
 VALUES = st.recursive(

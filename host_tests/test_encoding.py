@@ -8,15 +8,15 @@ from hypothesis import strategies as st
 import datasheets
 from pixelwire_pico.chips import CHIPS
 from pixelwire_pico.draw.colour import CHUNK, new_levels
-from pixelwire_pico.draw.output import NO_CALIBRATION, Output, Source
+from pixelwire_pico.draw.output import NO_CALIBRATION, Output, Pixels
 from pixelwire_pico.draw.power import Meter
 from pixelwire_pico.system.kernels import WHOLE
 
 
 def drawn(chip, pixels, width=3, picture=False, calibration=NO_CALIBRATION, **spec):
     spec |= {"pixels": len(pixels)}
-    output, source = Output(CHIPS[chip], spec), Source(bytearray())
-    output.set_colour(spec, {})
+    output, source = Output(CHIPS[chip], spec), Pixels(bytearray())
+    output.set_colour(spec, {}, output.encoder.unit)
     source.data = bytearray(np.array(pixels, "<u2" if width == 6 else "u1").tobytes())
     source.width, source.picture, source.calibration = width, picture, calibration
     output.draw(source, output.encoder, output.buffers[0], WHOLE, new_levels(CHUNK), None)

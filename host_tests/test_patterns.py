@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from pixelwire.config import patterns
 from pixelwire_pico.play.palettes import PALETTES
-from pixelwire_pico.play.scene import Pattern
+from pixelwire_pico.play.pattern import Pattern
 
 NAMES = [name for name in patterns.built_in() if name != "off"]
 

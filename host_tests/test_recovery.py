@@ -203,13 +203,13 @@ def test_settings_that_do_not_fit_are_refused_and_the_old_ones_run_on(rig):
 def test_counters_wrap_without_allocating(rig):
     rig.use(output())
     code = """
-from pixelwire_pico.controller import Controller
-start = Controller.start
+from pixelwire_pico.loop import MainLoop
+run = MainLoop.run
 def nearly_wrapped(self):
-    start(self)
-    Controller.start = start
-    self.sleeper.slept_us = self.link.received = self.display.shown = self.display.refreshes = (1 << 29) - 1
-Controller.start = nearly_wrapped"""
+    MainLoop.run, link, display = run, self._installation.link, self._installation.display
+    self._sleeper.slept_us = link.received = display.shown = display.refreshes = (1 << 29) - 1
+    run(self)
+MainLoop.run = nearly_wrapped"""
     rig.restart(code)
     rig.send(ours(noise(4)))
     info = rig.pico.info()

@@ -8,7 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import datasheets
-from pixelwire_pico.chips import CHIPS, Chip
+from pixelwire_pico.chip import Chip
+from pixelwire_pico.chips import CHIPS
 from pixelwire_pico.send import waveform
 
 CLOCKS = [125_000_000, 133_000_000, 150_000_000, 200_000_000]

@@ -17,8 +17,8 @@ class _Pointer:
     _size: ClassVar[int]
 
     def __init__(self, target: Any) -> None:
-        self._bytes: memoryview = target._bytes if isinstance(target, _Pointer) else memoryview(target).cast("B")
-        self._items = self._bytes[: len(self._bytes) // self._size * self._size].cast(self._format)
+        self.bytes: memoryview = target.bytes if isinstance(target, _Pointer) else memoryview(target).cast("B")
+        self._items = self.bytes[: len(self.bytes) // self._size * self._size].cast(self._format)
         self._mask = (1 << 8 * self._size) - 1
 
     def __getitem__(self, index: int) -> int:

@@ -1,26 +1,27 @@
 """What a configuration needs of the heap. The PC checks this before it sends anything."""
 
 from .draw.output import colouring_of
+from .receive.parser import ONE_FRAME, TWO_FRAMES, TWO_WIDE_FRAMES
 from .send.encoder import Encoder
 from .settings import chip_of, scenes_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from .settings_types import Settings
 
 # Code, tables and working buffers. `make bench` starts the largest installations that this admits.
 FIRMWARE_BYTES = 89_500
 _SPARE_BYTES = 16_000  # for requests and patterns, and for the gaps between blocks
 
 
-def reserve(settings: "dict[str, Any]") -> int:
+def reserve(settings: "Settings") -> int:
     """What must stay free once the buffers are made, so that a stored show can still be opened."""
     return _SPARE_BYTES + 8000 + 3 * sum(spec["pixels"] for spec in settings["outputs"])
 
 
-def needed(settings: "dict[str, Any]") -> int:
+def needed(settings: "Settings") -> int:
     """The least that the buffers take, with one place for frames and one wire buffer for each output."""
-    a_pixel = 3  # the frame being received
+    a_pixel = ONE_FRAME  # the frame being received
     a_pixel += 16 if settings.get("blend") else 8 if settings.get("dither") else 0
     listed = sum("show" in scene for scene in settings["standalone"]["playlist"])
     shows = sum("show" in scene for scene in scenes_of(settings)) - max(0, listed - 2)  # two, during a crossfade
@@ -33,8 +34,8 @@ def needed(settings: "dict[str, Any]") -> int:
     return total + sum(tables.values())
 
 
-def for_frames(settings: "dict[str, Any]", free: int) -> int:
-    """Bytes a pixel that the parser may have: 6 comes before a second wire buffer, and 12 after it."""
+def for_frames(settings: "Settings", free: int) -> int:
+    """What the parser may have. Two frames come before a second wire buffer, and two wide ones after it."""
     pixels = sum(spec["pixels"] for spec in settings["outputs"])
     free -= needed(settings) + _SPARE_BYTES
-    return 12 if free > 24 * pixels else 6 if free > 3 * pixels else 3
+    return TWO_WIDE_FRAMES if free > 24 * pixels else TWO_FRAMES if free > 3 * pixels else ONE_FRAME

@@ -9,125 +9,159 @@ from time import ticks_ms
 import machine
 
 from . import __version__, settings
+from .installation import Installation
 from .native import COUNTER_MASK
-from .receive import awa, pxw
+from .receive import pxw
+from .receive.parser import ONE_FRAME
+from .receive.pxw import DATA, REPLY, REQUEST, SHOW, STATUS_PREFIX, STATUS_QUERY, VERSION, WAIT
+from .system.console import Console
 from .system.kernels import WHOLE
+from .system.sleeper import Sleeper
+from .system.watchdog import Watchdog
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from .controller import Controller
+    from .play.show_store import ShowStore
+
+    Fields = dict[str, Any]
 
 
-def answer(controller: "Controller") -> int:
-    """Returns how long it can wait for its next turn."""
-    link, message = controller.link, controller.link.request
-    assert message is not None
-    kind, tag = pxw.kind_of(message), pxw.tag_of(message)
-    is_awa = message.protocol.MAGICS is awa.MAGICS
-    if not is_awa and kind == pxw.WAIT and not controller.display.settled():
-        return controller.display.wire.wait_us()
-    link.request = None
-    if is_awa:
-        link.port.send(awa.reply(message, _counters(controller)))
-    elif kind == pxw.SHOW:
-        controller.display.held = False
-    else:
+class Requests:
+    def __init__(
+        self, installation: Installation, watchdog: Watchdog, sleeper: Sleeper, repl: "Console | None"
+    ) -> None:
+        """`repl` is the REPL's port, unless frames come on it."""
+        self._installation = installation
+        self._watchdog = watchdog
+        self._sleeper = sleeper
+        self._repl = repl
+        self._store: ShowStore | None = None
+        self.leaving = False  # the PC has asked for the REPL
+
+    def tick(self) -> None:
+        """`pixelwire flash` asks on the REPL's port whether the firmware came up."""
+        if self._repl is not None and self._repl.heard(STATUS_QUERY):
+            error = self._watchdog.error
+            status = {"version": __version__, "fault": self._watchdog.fault, "last_error": error and error[:100]}
+            self._repl.write_from(STATUS_PREFIX + json.dumps(status).encode() + b"\r\n", 0)
+
+    def answer(self) -> int:
+        """Deal with the link's request. Returns how many µs may pass before the next turn."""
+        link, display = self._installation.link, self._installation.display
+        message = link.request
+        assert message is not None
+        if message.protocol.MAGICS is not pxw.MAGICS:
+            link.request = None
+            link.port.send(message.protocol.reply(message, self._counters()))  # type: ignore[attr-defined]
+            return 0
+        kind, tag = pxw.kind_of(message), pxw.tag_of(message)
+        if kind == WAIT and not display.settled():
+            return display.wire.wait_us()
+        link.request = None
+        if kind == SHOW:
+            display.held = False
+            return 0
         payload = bytes(memoryview(message.data)[message.start : message.start + message.size])
         del message  # new settings may need its memory
         try:
-            reply = _carry_out(controller, kind, payload)
+            reply = self._carry_out(kind, payload)
         except Exception as error:
             reply = {"error": f"{type(error).__name__}: {error}"}
-        link.port.send(pxw.message(pxw.REPLY, json.dumps(reply).encode(), 0, tag))
-    return 0
+        link.port.send(pxw.message(REPLY, json.dumps(reply).encode(), 0, tag))
+        return 0
 
-
-def _carry_out(controller: "Controller", kind: int, payload: bytes) -> "dict[str, Any]":
-    if kind == pxw.WAIT:
-        return {}
-    if kind == pxw.DATA:
-        return controller.upload.write(payload)  # type: ignore[no-any-return]
-    if kind != pxw.REQUEST:
-        raise ValueError("unknown kind of message")
-    request = json.loads(payload)
-    op = request["op"]
-    if op == "info":
-        return _info(controller)
-    if op == "counters":
-        return _counters(controller)
-    if op == "settings":
-        return {"settings": settings.load() if request.get("saved") else controller.settings}
-    if op == "layout":
-        with open(settings.LAYOUT_PATH) as file:
-            file.seek(request["offset"])
-            return {"text": file.read(1024)}
-    if op == "apply":
-        controller.apply(request["settings"], request.get("play", False))
-        return {"skipped": controller.player.skipped}
-    if op == "save":
-        settings.save(request["settings"])
-        return {}
-    if op == "repl":
-        if not controller.shares_repl:
+    def _carry_out(self, kind: int, payload: bytes) -> "Fields":
+        if kind == WAIT:
+            return {}
+        if kind == DATA:
+            return {"left": self._shows().write(payload)}
+        if kind != REQUEST:
+            raise ValueError("unknown kind of message")
+        request, installation = json.loads(payload), self._installation
+        op = request["op"]
+        if op == "info":
+            return self._info()
+        if op == "counters":
+            return self._counters()
+        if op == "settings":
+            return {"settings": settings.load() if request.get("saved") else installation.settings}
+        if op == "layout":
+            with open(settings.LAYOUT_PATH) as file:
+                file.seek(request["offset"])
+                return {"text": file.read(1024)}
+        if op == "shows":
+            return self._shows().page(request.get("offset", 0))
+        if op == "apply":
+            installation.apply(request["settings"], play=request.get("play", False))
+            self._watchdog.clear()
+            return {"skipped": installation.player.skipped}
+        if op == "save":
+            settings.save(request["settings"])
+        elif op == "upload":
+            self._shows().begin(request["name"], request["size"])
+        elif op == "store":
+            self._shows().finish(request["crc"])
+            installation.replay()  # the player may have the old file open
+        elif op == "remove":
+            self._shows().remove(request["name"])
+            installation.replay()
+        elif op != "repl":
+            raise ValueError(f"unknown request {op}")
+        elif self._repl is None:
+            self.leaving = True
+        else:
             raise ValueError("the REPL is on the other port")
-        controller.leaving = True
         return {}
-    from .play import show_store
 
-    return show_store.carry_out(controller, request)
+    def _shows(self) -> "ShowStore":
+        if self._store is None:
+            from .play.show_store import ShowStore
 
+            self._store = ShowStore(self._watchdog.feed)
+        return self._store
 
-def _counters(controller: "Controller") -> "dict[str, Any]":
-    link, display = controller.link, controller.display
-    return {
-        "received": link.received,
-        "shown": display.shown & COUNTER_MASK,
-        "dropped": (link.dropped + display.dropped) & COUNTER_MASK,
-        "damaged": link.count_damaged(),
-        "refreshes": display.refreshes & COUNTER_MASK,
-        "limited": display.limited & COUNTER_MASK,
-        "clock_ms": ticks_ms() & COUNTER_MASK,  # type: ignore[operator]
-        "slept_us": controller.sleeper.slept_us,
-    }
+    def _counters(self) -> "dict[str, int]":
+        link, display = self._installation.link, self._installation.display
+        counters: Fields = {
+            "received": link.received,
+            "shown": display.shown,
+            "dropped": link.dropped + display.dropped,
+            "damaged": link.count_damaged(),
+            "refreshes": display.refreshes,
+            "limited": display.limited,
+            "clock_ms": ticks_ms(),
+            "slept_us": self._sleeper.slept_us,
+        }
+        return {name: count & COUNTER_MASK for name, count in counters.items()}
 
-
-def _info(controller: "Controller") -> "dict[str, Any]":
-    display, player, guard = controller.display, controller.player, controller.guard
-    gc.collect()
-    free_heap, power = gc.mem_free(), []
-    for meter in display.limiter.meters if display.limiter else ():
-        milliamps, scale = (meter.current + meter.idle) / 10, meter.output.scale / WHOLE
-        power.append({"output": meter.output.number + 1, "milliamps": milliamps, "limit_scale": scale})
-    return {
-        "version": __version__,
-        "protocol": pxw.VERSION,
-        "micropython": os.uname().release,
-        "machine": os.uname().machine,
-        "serial": hexlify(machine.unique_id()).decode(),
-        "system_hz": machine.freq(),
-        "uptime_s": controller.uptime_s,
-        "free_heap": free_heap,
-        "pixels": sum(output.pixels for output in display.outputs),
-        "wide_frames": controller.link.parser.memory > 3,
-        "rgbw_frames": controller.link.parser.memory > 3,
-        "frame_us": display.wire.frame_us,
-        "playing": player.playing(),
-        "skipped": player.skipped,
-        "limiting": display.limiting,
-        "limit_scale": min([WHOLE] + [output.scale for output in display.outputs]) / WHOLE,
-        "milliamps": sum(each["milliamps"] for each in power) if "max_milliamps" in controller.settings else None,
-        "power": power,
-        "counters": _counters(controller),
-        "reset_cause": guard.reset_cause,
-        "last_error": guard.error,
-        "fault": guard.fault,
-    }
-
-
-def status_line(controller: "Controller") -> bytes:
-    """What `pixelwire flash` reads on the REPL's port, to see that the firmware came up."""
-    guard = controller.guard
-    status = {"version": __version__, "fault": guard.fault, "last_error": guard.error and guard.error[:100]}
-    return pxw.STATUS_PREFIX + json.dumps(status).encode() + b"\r\n"
+    def _info(self) -> "Fields":
+        installation, watchdog = self._installation, self._watchdog
+        display, wide = installation.display, installation.link.parser.memory > ONE_FRAME
+        gc.collect()
+        free_heap, power = gc.mem_free(), display.limiter.report() if display.limiter else []
+        return {
+            "version": __version__,
+            "protocol": VERSION,
+            "micropython": os.uname().release,
+            "machine": os.uname().machine,
+            "serial": hexlify(machine.unique_id()).decode(),
+            "system_hz": machine.freq(),
+            "uptime_s": watchdog.uptime_s,
+            "free_heap": free_heap,
+            "pixels": sum(output.pixels for output in display.outputs),
+            "wide_frames": wide,
+            "rgbw_frames": wide,
+            "frame_us": display.wire.frame_us,
+            "playing": installation.player.playing(),
+            "skipped": installation.player.skipped,
+            "limiting": display.limiting,
+            "limit_scale": min([WHOLE] + [output.scale for output in display.outputs]) / WHOLE,
+            "milliamps": sum(each["milliamps"] for each in power) if "max_milliamps" in installation.settings else None,
+            "power": power,
+            "counters": self._counters(),
+            "reset_cause": watchdog.reset_cause,
+            "last_error": watchdog.error,
+            "fault": watchdog.fault,
+        }

@@ -2,12 +2,16 @@
 
 import json
 import os
+import sys
 
-from .chips import CHIPS, Chip
+from .chip import Chip
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Mapping
     from typing import Any
+
+    from .settings_types import OutputSpec, SceneSpec, Settings
 
 FORMAT = 1
 PATH = "pixelwire.json"
@@ -17,32 +21,47 @@ SKIP_FORMAT = 1
 MOST_OUTPUTS = 8
 MOST_PIXELS = 65535
 TIMEOUT = 2.5
-SAFE: "dict[str, Any]" = {"format": FORMAT, "outputs": [], "standalone": {"playlist": [{"pattern": "off"}]}}
+SAFE: "Settings" = {"format": FORMAT, "outputs": [], "standalone": {"playlist": [{"pattern": "off"}]}}
 
 _LIVE_KEYS = ("gamma", "brightness", "white_balance", "standalone", "max_milliamps", "outputs")
+_chips_in_use: "dict[str, Chip]" = {}
 
 
 class NewerFormatError(ValueError):
     pass
 
 
-def chip_of(settings: "dict[str, Any]", spec: "dict[str, Any]") -> Chip:
+def chip_of(settings: "Settings", spec: "OutputSpec") -> Chip:
     own = settings.get("chips", {})
-    return Chip(**own[spec["chip"]]) if spec["chip"] in own else CHIPS[spec["chip"]]
+    name = spec["chip"]
+    if name in own:
+        return Chip(None, **own[name])
+    if name not in _chips_in_use:
+        from .chips import CHIPS
+
+        _chips_in_use[name] = CHIPS[name]
+    return _chips_in_use[name]
 
 
-def scenes_of(settings: "dict[str, Any]") -> "list[dict[str, Any]]":
+def forget_chip_table() -> None:
+    """The rows that are not in use take 3 kB."""
+    if sys.modules.pop("pixelwire_pico.chips", None):
+        delattr(sys.modules["pixelwire_pico"], "chips")
+
+
+def scenes_of(settings: "Settings") -> "list[SceneSpec]":
     own = [spec["standalone"] for spec in settings["outputs"] if "standalone" in spec]
     return list(settings["standalone"]["playlist"]) + own
 
 
-def wiring_of(settings: "dict[str, Any]") -> "list[dict[str, Any]]":
+def wiring_of(settings: "Settings") -> "list[dict[str, object]]":
     """The part of the settings that cannot change without making the buffers again."""
-    tables = [settings] + settings["outputs"]
+    tables: list[Any] = [settings]
+    tables += settings["outputs"]
     return [{key: value for key, value in table.items() if key not in _LIVE_KEYS} for table in tables]
 
 
-def _within(table: "dict[str, Any]", key: str, least: float, most: float, whole: bool = False) -> None:
+def _within(table: "Mapping[str, object]", key: str, least: float, most: float, *, whole: bool = False) -> None:
     value = table.get(key, least)
     if not (isinstance(value, int if whole else (int, float)) and least <= value <= most):
         raise ValueError(f"{key} is out of range")
@@ -64,8 +83,8 @@ def check(settings: "Any") -> None:
         for spec in settings["outputs"]:
             if chip_of(settings, spec).bits not in (5, 7, 8, 12, 16):
                 raise ValueError("bits is out of range")
-            _within({"pixels": spec["pixels"]}, "pixels", 1, MOST_PIXELS, True)
-            _within({"pin": spec["pin"]}, "pin", 0, 29, True)
+            _within({"pixels": spec["pixels"]}, "pixels", 1, MOST_PIXELS, whole=True)
+            _within({"pin": spec["pin"]}, "pin", 0, 29, whole=True)
             _within(spec, "gamma", 0.2, 5)
             _within(spec, "brightness", 0, 1)
             _within(spec, "max_milliamps", 1, 10_000_000)
@@ -76,14 +95,14 @@ def check(settings: "Any") -> None:
         raise ValueError(f"the settings are damaged: {error!r}")
 
 
-def load() -> "dict[str, Any]":
+def load() -> "Settings":
     with open(PATH) as file:
-        settings: dict[str, Any] = json.load(file)
+        settings: Settings = json.load(file)
     check(settings)
     return settings
 
 
-def save(settings: "dict[str, Any]") -> None:
+def save(settings: "Settings") -> None:
     """Replace the file in one step, so that a power cut leaves the old settings or the new."""
     check(settings)
     try:

@@ -2,13 +2,15 @@
 
 from .chips import CHIPS
 from .draw.colour import CHUNK, new_levels
-from .draw.output import Output, Source
+from .draw.output import Output, Pixels
 from .send.wire import Wire
 from .system.kernels import WHOLE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
+
+    from .settings_types import OutputSpec
 
 __all__ = ["Strip"]
 
@@ -47,11 +49,13 @@ class Strip:
             raise ValueError("this chip has no backup input")
         self._depth = bits // 8
         self.buf = bytearray(n * self.bpp * self._depth)
-        self._source = Source(self.buf)
-        self._source.width = self.bpp * self._depth
-        spec = {"pixels": n, "order": order, "invert": invert, "backup_pin": backup_pin}
+        self._source = Pixels(self.buf, 0, self.bpp * self._depth)
+        spec: OutputSpec = {"chip": chip, "pin": pin, "pixels": n, "order": order, "invert": invert}
+        spec["gamma"], spec["brightness"] = gamma, brightness
+        if backup_pin is not None:
+            spec["backup_pin"] = backup_pin
         self._output = Output(CHIPS[chip], spec)
-        self._output.set_colour({"gamma": gamma, "brightness": brightness}, {})
+        self._output.set_colour(spec, {}, self._output.encoder.unit)
         self._levels = new_levels(CHUNK)
         self._wire = Wire()
         try:

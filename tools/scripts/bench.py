@@ -103,7 +103,7 @@ def largest() -> list[Row]:
                 return True
             return False
 
-        pixels = bisect.bisect_left(range(1, 8000), True, key=refused)
+        pixels = bisect.bisect_left(range(1, 8000), x=True, key=refused)
         playing = {"standalone": {"pattern": "fire", "fps": 1}}
         info = started(installation(name, 8, pixels, max_milliamps=10**6, **options | playing))[1].info()
         works = (info["playing"], info["last_error"], info["skipped"]) == ("fire", None, {})

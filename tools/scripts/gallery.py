@@ -9,6 +9,7 @@ from PIL import Image, ImageDraw, ImageFont
 
 from pixelwire.config import patterns
 from pixelwire.virtual.view import screen_colours
+from pixelwire_pico.settings_types import StandaloneSpec
 
 _PIXELS, _ROWS, _ZOOM, _COLUMNS = 80, 90, 2, 6
 _SPEED, _FPS = 8, 160  # at eight times the speed, each row is about 50 ms of the usual
@@ -20,7 +21,7 @@ def _pictures(names: list[str]) -> list[Image.Image]:
     virtual, pico = started(setup)
     strip, pictures = virtual.strips[0], []
     for name in names:
-        playing = {"playlist": [{"pattern": name, "speed": _SPEED}], "fps": _FPS}
+        playing: StandaloneSpec = {"playlist": [{"pattern": name, "speed": _SPEED}], "fps": _FPS}
         pico.apply(setup.settings | {"standalone": playing}, play=True)
         virtual.run(3 / _FPS)
         before = strip.frame_count

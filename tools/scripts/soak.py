@@ -60,7 +60,7 @@ def main(frames: int) -> None:
     # Stop the firmware while its clock is moved, to a moment some way before the wrap.
     virtual.usb.write(repl, b"\x03")
     virtual.run(0.05)
-    timer._epoch_nanos = virtual.machine.now - _WRAP_NS + 1e9 + frames * 0.5e6
+    timer._epoch_nanos = virtual.machine.now - _WRAP_NS + 1e9 + frames * 0.5e6  # noqa: SLF001
     virtual.usb.write(repl, b"main()\r")
     virtual.run_until(lambda: repl not in virtual.usb.ports and virtual.is_up())
     pico = connect(virtual)

@@ -3,18 +3,18 @@
 import gc
 from time import ticks_diff, ticks_us
 
-from .. import memory
 from ..native import COUNTER_MASK, NEVER, bind, const
 from ..send.wire import SPIN_US, Wire
 from ..settings import chip_of
 from ..system.kernels import WHOLE
 from . import colour
-from .output import Output, Source
+from .output import Output, Pixels, Source
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
+    from ..settings_types import Settings
+    from .colour import Grade
+    from .output import Table
     from .power import Limiter
     from .skips import Skips
     from .smoothing import Smoothing
@@ -40,12 +40,12 @@ class Display:
         self.held = False  # and it must wait for the PC's word
         self._draw_us = 0
         self._still_ms = 0  # since the wire last started
-        self._frame_at = self._refreshed_at = ticks_us()
         self.limiting = False  # a power limit dimmed the last frame
         self.shown = self.dropped = self.refreshes = self.limited = 0
-        bind(self, "room_for_stream_us", "draw", "_encode", "send")
+        bind(self, "room_for_stream_us", "draw_streamed", "_encode", "send")
 
-    def open(self, settings: "dict[str, Any]") -> None:
+    def open(self, settings: "Settings", reserve: int) -> None:
+        """`reserve` is the bytes that a second set of buffers must leave free."""
         offset = 0
         for number, spec in enumerate(settings["outputs"]):
             self.outputs.append(Output(chip_of(settings, spec), spec, number, offset))
@@ -54,14 +54,14 @@ class Display:
         if settings.get("dither") or settings.get("blend"):
             from .smoothing import Smoothing
 
-            self.smoothing = Smoothing(self.outputs, settings.get("dither", False), settings.get("blend", False))
+            self.smoothing = Smoothing(self.outputs, self._levels, settings)
         if settings.get("skip_file") or any(spec.get("skip") for spec in settings["outputs"]):
             from .skips import Skips
 
             self._skips = Skips(settings, self.outputs)
         gc.collect()
         # With a second set of buffers, the next frame is drawn while this one is sent.
-        if gc.mem_free() > sum(output.encoder.size for output in self.outputs) + memory.reserve(settings):
+        if gc.mem_free() > sum(output.encoder.size for output in self.outputs) + reserve:
             self._sides = 2
             for output in self.outputs:
                 output.buffers.append(output.encoder.new_buffer())
@@ -70,16 +70,16 @@ class Display:
             self.wire.add(output.encoder, output.buffers, *pins)
         self.adjust(settings)
 
-    def adjust(self, settings: "dict[str, Any]") -> None:
+    def adjust(self, settings: "Settings") -> None:
         """Take new colour settings and a new limit."""
-        shared: Any = {}
+        shared: dict[str, tuple[Grade, Table]] = {}
         for output, spec in zip(self.outputs, settings["outputs"]):
-            output.set_colour(spec, shared, self.smoothing is not None)
+            output.set_colour(spec, shared, output.encoder.unit if self.smoothing is None else 2)
             if self.smoothing is None:
                 output.warm_up(self._levels)
             output.scale = WHOLE
         self.limiter, self.limiting = None, False
-        if any("max_milliamps" in table for table in [settings] + settings["outputs"]):
+        if "max_milliamps" in settings or any("max_milliamps" in spec for spec in settings["outputs"]):
             from .power import Limiter
 
             self.limiter = Limiter(settings, self.outputs)
@@ -96,11 +96,11 @@ class Display:
         """How long until there is a buffer to draw in, given that no frame is ready."""
         return 0 if self._sides == 2 else self.wire.wait_us()
 
-    def room_for_stream_us(self, pressing: bool) -> int:
+    def room_for_stream_us(self, next_can_wait_us: int) -> int:
         """How long until a frame from the PC should be drawn.
 
         It replaces an unsent frame, unless that would keep the wire waiting. But a newer one may yet replace it, so
-        unless it is `pressing`, the work is left until the wire is nearly free.
+        while the link can wait too, the work is left until the wire is nearly free.
         """
         if not self.ready:
             return 0 if self._sides == 2 else self.wire.wait_us()
@@ -111,20 +111,23 @@ class Display:
         if self._sides == 1 or spare_us <= 0:
             return wait_us or 1
         early_us = spare_us - self._draw_us - _LAST_CALL_US
-        return 0 if pressing or early_us <= 0 else early_us + _LAST_CALL_US // 2
+        return 0 if not next_can_wait_us or early_us <= 0 else early_us + _LAST_CALL_US // 2
 
-    def draw(self, source: Source, streamed: bool = False, held: bool = False) -> None:
-        now = ticks_us()
+    def draw_streamed(self, frame: Pixels, held: bool) -> None:
+        began = ticks_us()
         if self._streamed:
             self.dropped += 1
-        self._streamed, self.held = streamed, held
+        self._streamed, self.held = True, held
         if self.smoothing is not None:
-            self.smoothing.load(source, self._levels, ticks_diff(now, self._frame_at) if streamed else 0)
-            self._frame_at = now
-            self.smoothing.advance(self.wire.frame_us)
-            self._refreshed_at = now
+            self.smoothing.blend_to(frame, self.wire.frame_us)
+        self._encode(frame)
+        self._draw_us = ticks_diff(ticks_us(), began)
+
+    def draw(self, source: Source) -> None:
+        """Only while no frame is ready."""
+        if self.smoothing is not None:
+            self.smoothing.jump_to(source)
         self._encode(source)
-        self._draw_us = ticks_diff(ticks_us(), now)
 
     def wants_refresh(self) -> bool:
         return self.smoothing is not None and self.smoothing.moving()
@@ -132,12 +135,10 @@ class Display:
     def refresh(self) -> None:
         """Draw the next step of a dither or a blend."""
         assert self.smoothing is not None
-        now = ticks_us()
-        self.smoothing.advance(ticks_diff(now, self._refreshed_at))
-        self._refreshed_at = now
-        self._encode(Source)
+        self.smoothing.advance()
+        self._encode(None)
 
-    def _encode(self, source: "Any") -> None:
+    def _encode(self, source: "Source | None") -> None:
         side, limiter, dimmed = self._side, self.limiter, None
         if limiter is not None:
             limiter.lift()
@@ -145,7 +146,7 @@ class Display:
         while True:
             if self.smoothing is not None:
                 self.smoothing.draw(side)
-            else:
+            elif source is not None:
                 for output in self.outputs:
                     output.draw(source, output.encoder, output.buffers[side], output.scale, self._levels, dimmed)
             if self._skips is not None:
@@ -176,6 +177,8 @@ class Display:
 
     def tick(self, elapsed_ms: int) -> None:
         """Repeat a still picture, for a strip that took a glitch, or whose supply came on late."""
+        if (self.shown | self.dropped | self.refreshes | self.limited) > COUNTER_MASK:
+            self._wrap_counters()
         if self._still_ms < (_REPEAT_HELD_MS if self.held else _REPEAT_MS):
             self._still_ms += elapsed_ms
             return
@@ -185,7 +188,7 @@ class Display:
             self.refreshes += 1
             self.limited += self.limiting
 
-    def wrap_counters(self) -> None:
+    def _wrap_counters(self) -> None:
         self.shown &= COUNTER_MASK
         self.dropped &= COUNTER_MASK
         self.refreshes &= COUNTER_MASK

@@ -5,20 +5,20 @@ The finished wire buffer is what gets weighed, so no rounding or dither can carr
 
 from array import array
 
-from ..chips import Chip
+from ..chip import Chip
 from ..native import micropython, ptr8, ptr16
 from ..system.kernels import WHOLE
 from .output import Output, Table
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from ..settings_types import LimitSpec, OutputSpec, Settings
 
 
 class Currents:
     """What one strip draws: by its chip's row, but for what its output says of its own."""
 
-    def __init__(self, chip: Chip, spec: "dict[str, Any]") -> None:
+    def __init__(self, chip: Chip, spec: "OutputSpec") -> None:
         order, own = spec.get("order") or chip.order, spec.get("milliamps")
         milliamps = [own["rgbw".index(colour)] for colour in order] if own else chip.milliamps[: len(order)]
         self.places = array("H", [round(10 * each) for each in milliamps])  # at full level, in the wire's order
@@ -30,7 +30,7 @@ class Currents:
 
 
 class Meter:
-    def __init__(self, output: Output, spec: "dict[str, Any]") -> None:
+    def __init__(self, output: Output, spec: "OutputSpec") -> None:
         self.output = output
         currents = Currents(output.encoder.chip, spec)
         self.idle = currents.idle
@@ -57,7 +57,7 @@ class Meter:
 
 
 class Limiter:
-    def __init__(self, settings: "dict[str, Any]", outputs: "list[Output]") -> None:
+    def __init__(self, settings: "Settings", outputs: "list[Output]") -> None:
         meters = [Meter(output, spec) for output, spec in zip(outputs, settings["outputs"])]
         self._allowance = _allowance(settings, sum(meter.idle for meter in meters))
         self.meters = [meter for meter in meters if self._allowance is not None or meter.allowance is not None]
@@ -67,6 +67,16 @@ class Limiter:
         """Each frame is first tried as it is."""
         for meter in self.meters:
             meter.output.scale = WHOLE
+
+    def report(self) -> "list[dict[str, float]]":
+        return [
+            {
+                "output": meter.output.number + 1,
+                "milliamps": (meter.current + meter.idle) / 10,
+                "limit_scale": meter.output.scale / WHOLE,
+            }
+            for meter in self.meters
+        ]
 
     def admits(self, side: int) -> bool:
         """Whether the frame in these buffers is within every limit. If not, the scales are lowered for another try."""
@@ -84,7 +94,7 @@ class Limiter:
         return False
 
 
-def _allowance(table: "dict[str, Any]", idle: int) -> "int | None":
+def _allowance(table: "LimitSpec", idle: int) -> "int | None":
     """What a limit leaves for the LEDs."""
     return max(0, int(10 * table["max_milliamps"]) - idle) if "max_milliamps" in table else None
 

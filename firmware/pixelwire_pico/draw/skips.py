@@ -6,7 +6,7 @@ from .output import Output
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from ..settings_types import Settings
 
 
 def marks_of(skip: "list[int]", pixels: int) -> bytearray:
@@ -18,8 +18,8 @@ def marks_of(skip: "list[int]", pixels: int) -> bytearray:
 
 
 class Skips:
-    def __init__(self, settings: "dict[str, Any]", outputs: "list[Output]") -> None:
-        marks = [marks_of(spec.get("skip", ()), spec["pixels"]) for spec in settings["outputs"]]
+    def __init__(self, settings: "Settings", outputs: "list[Output]") -> None:
+        marks = [marks_of(spec.get("skip", []), spec["pixels"]) for spec in settings["outputs"]]
         if settings.get("skip_file"):
             with open(SKIP_PATH, "rb") as file:
                 if file.read(1) != bytes((SKIP_FORMAT,)) or any(file.readinto(each) != len(each) for each in marks):

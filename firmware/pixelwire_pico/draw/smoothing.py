@@ -1,11 +1,16 @@
 """Keeps the last frame at 16 bits, so that it can be dithered, and blended into, between frames."""
 
+from time import ticks_diff, ticks_us
+
 from ..native import const
-from ..send.encoder import LevelsEncoder, rounding, set_rounding
-from ..system import kernels
-from ..system.kernels import WHOLE
-from . import colour
+from ..send.encoder import LevelsEncoder, rounding
+from ..system.kernels import SCALE, THRESHOLD, THRESHOLD_STEP, WHOLE, mix, pack
+from .colour import new_levels
 from .output import Output, Source
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from ..settings_types import Settings
 
 # Thresholds for 16 refreshes in turn, in 65536ths of a code. Each halves the gaps that those before it left.
 _DITHER = tuple(step * 4096 + 2048 for step in (0, 8, 4, 12, 2, 10, 6, 14, 1, 9, 5, 13, 3, 11, 7, 15))
@@ -14,37 +19,55 @@ _LONGEST_BLEND_US = const(250_000)  # frames further apart than this are separat
 
 
 class Smoothing:
-    def __init__(self, outputs: "list[Output]", dither: bool, blend: bool) -> None:
+    def __init__(self, outputs: "list[Output]", working_levels: bytearray, settings: "Settings") -> None:
         self._stages = [(output, LevelsEncoder(output.encoder, output.offset)) for output in outputs]
         self._jobs = [(output, output.encoder.encoding_at(output.offset)) for output in outputs]
-        self._dither = dither
+        self._dither = settings.get("dither", False)
+        for _, encoding in self._jobs:
+            encoding[THRESHOLD_STEP] = _DITHER_STEP if self._dither else 0
         self._pixels = sum(output.pixels for output in outputs)
-        self._shown = colour.new_levels(self._pixels)
-        self._target = colour.new_levels(self._pixels) if blend else self._shown
+        self._working_levels = working_levels
+        self._shown = new_levels(self._pixels)
+        self._target = new_levels(self._pixels) if settings.get("blend") else self._shown
         self._left_us = 0
+        self._loaded_at = self._advanced_at = ticks_us()
         self.turn = 0  # counts the refreshes that reach the wire
 
     def moving(self) -> bool:
         return self._dither or self._left_us > 0
 
-    def load(self, source: Source, levels: bytearray, gap_us: int) -> None:
-        """Take a frame, to be reached in the time since the one before; or at once, if that is 0."""
-        blends = self._target is not self._shown and 0 < gap_us <= _LONGEST_BLEND_US
-        self._left_us = gap_us if blends else 0
-        for output, encoder in self._stages:
-            output.draw(source, encoder, self._target if blends else self._shown, WHOLE, levels, None)
+    def jump_to(self, source: Source) -> None:
+        self._load(source, self._shown, 0)
 
-    def advance(self, elapsed_us: int) -> None:
+    def blend_to(self, source: Source, first_step_us: int) -> None:
+        """Reach this frame in the time since the one before."""
+        gap_us = ticks_diff(ticks_us(), self._loaded_at)
+        if self._target is self._shown or not 0 < gap_us <= _LONGEST_BLEND_US:
+            return self.jump_to(source)
+        self._load(source, self._target, gap_us)
+        self._step(first_step_us)
+
+    def _load(self, source: Source, levels: bytearray, blend_us: int) -> None:
+        self._left_us = blend_us
+        self._loaded_at = self._advanced_at = ticks_us()
+        for output, encoder in self._stages:
+            output.draw(source, encoder, levels, WHOLE, self._working_levels, None)
+
+    def advance(self) -> None:
         if self._left_us:
-            elapsed_us = elapsed_us if 0 <= elapsed_us < self._left_us else self._left_us
-            share = (elapsed_us << 11) // self._left_us << 4  # in two steps, to stay a small integer
-            kernels.mix(self._shown, self._target, self._pixels, share)
-            self._left_us -= elapsed_us
+            now = ticks_us()
+            self._step(ticks_diff(now, self._advanced_at))
+            self._advanced_at = now
+
+    def _step(self, elapsed_us: int) -> None:
+        elapsed_us = elapsed_us if 0 <= elapsed_us < self._left_us else self._left_us
+        share = (elapsed_us << 11) // self._left_us << 4  # of WHOLE, in two steps, to stay a small integer
+        mix(self._shown, self._target, self._pixels, share)
+        self._left_us -= elapsed_us
 
     def draw(self, side: int) -> None:
-        shown, dither, pack = self._shown, self._dither, kernels.pack
-        threshold, step = _DITHER[self.turn], _DITHER_STEP if dither else 0
+        shown, dither, threshold = self._shown, self._dither, _DITHER[self.turn]
         for output, encoding in self._jobs:
-            scale = output.scale
-            set_rounding(encoding, scale, threshold if dither else rounding(scale), step)
+            encoding[SCALE] = scale = output.scale
+            encoding[THRESHOLD] = threshold if dither else rounding(scale)
             pack(shown, output.buffers[side], encoding)

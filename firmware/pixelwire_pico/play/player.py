@@ -10,51 +10,53 @@ from ..draw.output import Output, Source
 from ..native import NEVER, bind, const
 from ..settings import TIMEOUT
 from ..system import kernels
-from .button import Button
-from .scene import Pattern, Scene
+from .scene import Scene
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
-    from typing import Any
 
-_FOR_EVER = const(-1)
+    from ..settings_types import SceneSpec, Settings
+
 _FPS = const(300)
 _ENTRY_SECONDS = const(30)
 _FAILURES = Exception, SystemExit  # made once: an `except` that made a tuple would turn Ctrl-C into a MemoryError
 
 
 class Player(Source):
-    def __init__(self, settings: "dict[str, Any]", feed: "Callable[[], None]") -> None:
-        super().__init__(bytearray())
-        self.width = 0
+    def __init__(self, settings: "Settings", feed: "Callable[[], None]") -> None:
+        super().__init__()
         options = settings["standalone"]
         self._feed = feed  # a user's pattern may be slow
         self._users_patterns = settings.get("patterns", ())
         self.allocates = False
-        self._playlist: list[dict[str, Any]] = options["playlist"]
+        self._playlist: list[SceneSpec] = options["playlist"]
         self._timeout_ms = int(1000 * options.get("timeout", TIMEOUT))
         self._after_stream: str = options.get("after_stream", "resume")
         self._fade_us = int(1_000_000 * options.get("crossfade", 1))
         self._period_us = int(1_000_000 / options.get("fps", _FPS))
         self._pixels = sum(spec["pixels"] for spec in settings["outputs"])
-        self._button = Button(options["button"]) if "button" in options else None
+        self._button = None
+        if "button" in options:
+            from .button import Button
+
+            self._button = Button(options["button"])
         self._fading_levels = colour.new_levels(0)
         self.skipped: dict[str, str] = {}  # scenes that failed, and why
         self.streaming = False
-        self._stream_left_ms = 0
+        self._stream_left_ms: int | None = None  # None is for ever
         self._fresh = False
         self._dark = False
         self.changed = True
         self._stepped_at = ticks_us()
         self._wait_us = 0
         self._entry = -1
-        self._entry_left_ms = _FOR_EVER
+        self._entry_left_ms: int | None = None
         self._fade_left_us = 0
         self._black = self._fading = self._scene = Scene("off")
         self._own = [self._open(spec["standalone"]) if "standalone" in spec else None for spec in settings["outputs"]]
         bind(self, "give_way", "tick")
-        self._step(False)
+        self._step(fade=False)
 
     def close(self) -> None:
         for scene in self._own + [self._scene, self._fading]:
@@ -66,14 +68,18 @@ class Player(Source):
     def playing(self) -> str:
         return "stream" if self.streaming else "off" if self._dark else self._scene.name
 
-    def _open(self, spec: "dict[str, Any]") -> Scene:
+    def _open(self, spec: "SceneSpec") -> Scene:
         name = spec.get("show") or spec["pattern"]
         try:
             if "show" in spec:
                 from .show import Show
 
                 return Show(name, spec, self._pixels)
-            return Scene(name) if name == "off" else Pattern(name, spec, name in self._users_patterns)
+            if name == "off":
+                return Scene(name)
+            from .pattern import Pattern
+
+            return Pattern(name, spec, is_users=name in self._users_patterns)
         except _FAILURES as error:
             return self._skip(Scene(name), error)
 
@@ -86,7 +92,7 @@ class Player(Source):
         scene.error = None
         return scene
 
-    def _step(self, fade: bool) -> None:
+    def _step(self, *, fade: bool) -> None:
         """Go to the next entry that works. If none does, stay dark."""
         self.advance()  # the time so far belongs to the old scene
         self._fading.close()
@@ -101,7 +107,7 @@ class Player(Source):
                     break
         seconds = spec.get("seconds", self._scene.seconds or _ENTRY_SECONDS)
         timed = len(self._playlist) > 1 and seconds > 0
-        self._entry_left_ms = int(1000 * seconds) + 1 if timed else _FOR_EVER
+        self._entry_left_ms = int(1000 * seconds) + 1 if timed else None
         self._fade_left_us = self._fade_us if fade else 0
         if fade and not self._fading_levels:
             self._fading_levels = colour.new_levels(colour.CHUNK)
@@ -110,10 +116,10 @@ class Player(Source):
     def give_way(self, stay: bool) -> None:
         """A frame came from the PC."""
         self.streaming = True
-        self._stream_left_ms = _FOR_EVER if stay or self._after_stream == "hold" else self._timeout_ms + 1
+        self._stream_left_ms = None if stay or self._after_stream == "hold" else self._timeout_ms + 1
         self._fresh = True
 
-    def _take_over(self, dark: bool) -> None:
+    def _take_over(self, *, dark: bool) -> None:
         self.streaming, self._dark, self.changed = False, dark, True
         self._stepped_at = ticks_us()
 
@@ -122,31 +128,32 @@ class Player(Source):
         if self.streaming:
             if self._fresh:
                 self._fresh = False  # some of this time passed before the frame
-            elif self._stream_left_ms > 0:
+            elif self._stream_left_ms is not None:
                 self._stream_left_ms = max(0, self._stream_left_ms - elapsed_ms)
                 if not self._stream_left_ms:
-                    self._take_over(self._dark or self._after_stream == "dark")
+                    self._take_over(dark=self._dark or self._after_stream == "dark")
         elif self._scene.failed:
-            self._step(False)
-        elif self._entry_left_ms > 0 and not self._dark:
+            self._step(fade=False)
+        elif self._entry_left_ms is not None and not self._dark:
             over = elapsed_ms - self._entry_left_ms
             self._entry_left_ms = -over
             if over >= 0:
-                self._step(True)
-                self._entry_left_ms = max(1, self._entry_left_ms - over) if self._entry_left_ms > 0 else _FOR_EVER
+                self._step(fade=True)
+                self._entry_left_ms = self._entry_left_ms and max(1, self._entry_left_ms - over)
         if self._button is not None:
             self._obey(self._button.poll(elapsed_ms))
 
     def _obey(self, press: "str | None") -> None:
         if press == "long":
-            self._take_over(not self._dark or self.streaming)
+            self._take_over(dark=not self._dark or self.streaming)
         elif press:
             if not (self._dark or self.streaming):
                 if len(self._playlist) == 1:
                     self._playlist = self._playlist + _every_pattern_but(self._scene.name)
-                    self._playlist[0] = dict(self._playlist[0], seconds=0)
-                self._step(True)
-            self._take_over(False)
+                    self._playlist[0] = self._playlist[0].copy()
+                    self._playlist[0]["seconds"] = 0
+                self._step(fade=True)
+            self._take_over(dark=False)
 
     def due_us(self) -> int:
         if self.streaming or (self._dark and not self.changed):
@@ -209,7 +216,7 @@ class Player(Source):
         self._black.fill(levels, output, first, count)
 
 
-def _every_pattern_but(name: str) -> "list[dict[str, Any]]":
+def _every_pattern_but(name: str) -> "list[SceneSpec]":
     """What the button steps through when there is no playlist."""
     files = os.listdir(__file__.rsplit("/", 2)[0] + "/patterns")
     names = sorted(file.split(".")[0] for file in files if file[0] != "_")

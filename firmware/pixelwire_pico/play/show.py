@@ -1,18 +1,18 @@
 """Plays a stored show from flash, a frame at a time."""
 
-from ..draw.output import Output, Source
+from ..draw.output import Output, Pixels
 from .scene import Scene
 from .show_format import Reader, path_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from ..settings_types import SceneSpec
 
 
 class Show(Scene):
-    def __init__(self, name: str, spec: "dict[str, Any]", pixels: int) -> None:
+    def __init__(self, name: str, spec: "SceneSpec", pixels: int) -> None:
         super().__init__(name, spec.get("speed", 1))
-        self.data = bytearray(3 * pixels)
+        self._frame = Pixels(bytearray(3 * pixels))
         try:
             self._file = open(path_of(name), "rb")
         except OSError:
@@ -20,13 +20,13 @@ class Show(Scene):
         self._reader = Reader(self._file)
         self.picture = self._reader.picture
         self.seconds = self._reader.ms * 0.256 / max(self._speed, 1)
-        self._left_us = self._reader.next_frame(self.data)
+        self._left_us = self._reader.next_frame(self._frame.data)
 
     def advance(self, elapsed_us: int) -> bool:
         self._left_us -= self.scaled(elapsed_us)
         frames = 0
         while self._left_us <= 0:
-            self._left_us += self._reader.next_frame(self.data)
+            self._left_us += self._reader.next_frame(self._frame.data)
             frames += 1
             if frames == 16:  # flash cannot keep up with this show, so it plays slowly
                 self._left_us = max(self._left_us, 1)
@@ -34,7 +34,7 @@ class Show(Scene):
         return frames > 0
 
     def fill(self, levels: bytearray, output: Output, first: int, count: int) -> None:
-        Source.fill(self, levels, output, first, count)
+        self._frame.fill(levels, output, first, count)
 
     def close(self) -> None:
         self._file.close()

@@ -7,11 +7,11 @@ from .show_format import FOLDER, SUFFIX, Reader, path_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import Any
 
-    from ..controller import Controller
-
 _PART = FOLDER + "/upload.part"
+_A_PAGE = 8  # shows in one reply
 _KEPT_FREE = 48 * 1024  # so that settings and firmware can still be replaced
 
 
@@ -32,39 +32,6 @@ def _discard(path: str) -> None:
         pass
 
 
-class Upload:
-    def __init__(self, name: str, size: int) -> None:
-        self._path = path_of(name)
-        _discard(_PART)
-        if size > _free_bytes():
-            raise OSError(f"the show takes {size} bytes and only {_free_bytes()} are free")
-        if FOLDER not in os.listdir():
-            os.mkdir(FOLDER)
-        self._left = size
-        self._file = open(_PART, "wb")
-
-    def write(self, data: bytes) -> "dict[str, Any]":
-        if len(data) > self._left:
-            raise ValueError("more data than was announced")
-        self._left -= self._file.write(data)
-        return {"left": self._left}
-
-    def close(self) -> None:
-        self._file.close()
-
-    def finish(self, expected: int, controller: "Controller") -> None:
-        self.close()
-        crc = 0
-        with open(_PART, "rb") as file:
-            while block := file.read(1024):
-                crc = crc32(block, crc)
-                controller.guard.feed()
-        if self._left or crc != expected:
-            _discard(_PART)
-            raise ValueError("the show did not arrive whole")
-        os.rename(_PART, self._path)
-
-
 def _describe(file_name: str) -> "dict[str, Any]":
     path = f"{FOLDER}/{file_name}"
     entry: dict[str, Any] = {"name": file_name[: -len(SUFFIX)], "bytes": os.stat(path)[6]}
@@ -77,24 +44,52 @@ def _describe(file_name: str) -> "dict[str, Any]":
     return entry
 
 
-def carry_out(controller: "Controller", request: "dict[str, Any]") -> "dict[str, Any]":
-    op = request["op"]
-    if op == "shows":
+class ShowStore:
+    def __init__(self, feed_watchdog: "Callable[[], None]") -> None:
+        self._feed_watchdog = feed_watchdog
+        self._file: Any = None  # of the upload under way
+        self._path = ""
+        self._left = 0
+
+    def page(self, first: int) -> "dict[str, Any]":
         files = [name for name in os.listdir(FOLDER) if name.endswith(SUFFIX)] if FOLDER in os.listdir() else []
-        first = request.get("offset", 0)
-        return {"shows": [_describe(name) for name in files[first : first + 8]], "free": _free_bytes()}
-    if op == "upload":
-        if controller.upload:
-            controller.upload.close()
-        controller.upload = None
-        controller.upload = Upload(request["name"], request["size"])
-        return {}
-    if op == "store":
-        upload, controller.upload = controller.upload, None
-        upload.finish(request["crc"], controller)
-    elif op == "remove":
-        os.remove(path_of(request["name"]))
-    else:
-        raise ValueError(f"unknown request {op}")
-    controller.replay()  # the player may have the old file open
-    return {}
+        return {"shows": [_describe(name) for name in files[first : first + _A_PAGE]], "free": _free_bytes()}
+
+    def begin(self, name: str, size: int) -> None:
+        self._close()
+        self._path, self._left = path_of(name), size
+        _discard(_PART)
+        if size > _free_bytes():
+            raise OSError(f"the show takes {size} bytes and only {_free_bytes()} are free")
+        if FOLDER not in os.listdir():
+            os.mkdir(FOLDER)
+        self._file = open(_PART, "wb")
+
+    def write(self, data: bytes) -> int:
+        """Returns the bytes that are still to come."""
+        if self._file is None or len(data) > self._left:
+            raise ValueError("more data than was announced")
+        self._left -= int(self._file.write(data))
+        return self._left
+
+    def finish(self, expected_crc: int) -> None:
+        if self._file is None:
+            raise ValueError("no upload is under way")
+        self._close()
+        crc = 0
+        with open(_PART, "rb") as file:
+            while block := file.read(1024):
+                crc = crc32(block, crc)
+                self._feed_watchdog()
+        if self._left or crc != expected_crc:
+            _discard(_PART)
+            raise ValueError("the show did not arrive whole")
+        os.rename(_PART, self._path)
+
+    def remove(self, name: str) -> None:
+        os.remove(path_of(name))
+
+    def _close(self) -> None:
+        file, self._file = self._file, None
+        if file:
+            file.close()

@@ -1,5 +1,6 @@
 """Adalight (docs/protocol.md): `Ada`, a count, its check byte, then RGB with no check."""
 
+from ..draw.output import RGB
 from ..native import const
 from .message import Header, Message
 
@@ -26,9 +27,9 @@ def read_header(data: bytearray, at: int, header: Header) -> bool:
     count = count_in(data, at)
     if count is None:
         return False
-    header.width = 3
-    header.length = 3 * count or 3
-    header.optional = 3 if count else 0  # some senders count the pixels, and some the pixels less one
+    header.width = RGB
+    header.length = RGB * count or RGB
+    header.optional = RGB if count else 0  # some senders count the pixels, and some the pixels less one
     header.trailer = 0
     return True
 

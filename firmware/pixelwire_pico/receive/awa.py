@@ -1,6 +1,7 @@
 """HyperHDR's AWA (docs/protocol.md): Adalight's header with another magic, and three sums after the pixels."""
 
 from .. import __version__
+from ..draw.output import RGB, RGBW
 from ..native import const
 from ..system import kernels
 from .adalight import count_in
@@ -11,7 +12,7 @@ HEADER_SIZE = const(6)
 WEAK_HEADER = False
 
 # The magic's capitals tell the forms apart.
-_RGBW = const(0x57)  # W, as its second letter
+_FOUR_CHANNELS = const(0x57)  # W, as its second letter
 _CALIBRATED = const(0x41)  # A, as its third
 
 # A request is `AwA`, these two bytes in place of a count, and what it asks for.
@@ -34,7 +35,7 @@ def read_header(data: bytearray, at: int, header: Header) -> bool:
         header.width, header.length, header.trailer = NO_PIXELS, 0, 0
         is_request = calibrated and data[at + 3] == _REQUEST_HIGH and data[at + 4] == _REQUEST_LOW
         return is_request and (data[at + 5] == _HELLO or data[at + 5] == _STATISTICS)
-    header.width = width = 4 if data[at + 1] == _RGBW else 3
+    header.width = width = RGBW if data[at + 1] == _FOUR_CHANNELS else RGB
     header.length = width * (count + 1)
     header.trailer = _CALIBRATION_SIZE + _SUMS_SIZE if calibrated else _SUMS_SIZE
     return True

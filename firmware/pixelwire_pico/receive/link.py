@@ -9,8 +9,26 @@ from .parser import Parser
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from .repl_port import ReplPort
-    from .usb_port import UsbPort
+    from typing import Protocol
+
+    class Port(Protocol):
+        open: bool
+        lost: bool  # the bus was reset, which cancels any transfer
+        unsent: "bytes | None"
+
+        def read_into(self, buffer: memoryview) -> bool:
+            """Start a transfer, and say whether that worked."""
+
+        def take(self) -> "int | None":
+            """How many bytes the transfer brought, once it is over."""
+
+        def send(self, data: bytes) -> None:
+            """Never waits. If the PC is not reading, only the newest is kept for it."""
+
+        def flush(self) -> None: ...
+        def is_idle(self) -> bool: ...
+        def has_news(self) -> bool: ...
+
 
 _PAUSE_MS = const(100)  # a silence this long in mid-message suggests that the sender has gone
 _LOOK_US = const(2000)  # between looks at the clock, while the parser waits for a silence
@@ -21,7 +39,7 @@ _NEXT_HEADER_US = const(250)  # from asking for a packet to having it, if the PC
 class Link:
     """It has no properties: with one, storing any attribute would take ten times as long."""
 
-    def __init__(self, port: "UsbPort | ReplPort") -> None:
+    def __init__(self, port: "Port") -> None:
         self.port = port
         self.parser = Parser(1)
         self._reading = False
@@ -59,7 +77,7 @@ class Link:
             parser.abandon()
         if self._reading:
             count = port.take()
-            if count >= 0:
+            if count is not None:
                 now = ticks_ms()
                 if not self._stale:
                     parser.received(count, ticks_diff(now, self._heard_at) > _PAUSE_MS)

@@ -2,7 +2,7 @@
 
 from array import array
 
-from ..draw.output import Source
+from ..draw.output import Pixels
 from ..native import const
 
 NO_PIXELS = const(0)  # the width of a request
@@ -40,6 +40,8 @@ if TYPE_CHECKING:
         def verify(self, message: "Message") -> bool:
             """Finish the check, from `message.checked_to`. It is called once, when the trailer has come."""
 
+        # One that has requests also has `reply(request, counters) -> bytes`, which may allocate.
+
 
 class Header:
     def __init__(self) -> None:
@@ -49,7 +51,7 @@ class Header:
         self.trailer = 0  # bytes that follow it, at most 12
 
 
-class Message(Source):
+class Message(Pixels):
     """A place in the parser's memory, and what is known of the message in it."""
 
     def __init__(self, data: bytearray, start: int, calibration: bytearray, protocol: "SerialProtocol") -> None:

@@ -4,10 +4,15 @@ Payloads are received where they will be used. The memory is an inbox for header
 requests, and two places for frames, so that one can arrive while the other is drawn.
 """
 
-from ..draw.output import NO_CALIBRATION
+from ..draw.output import NO_CALIBRATION, RGB, RGB_16
 from ..native import COUNTER_MASK, Window, bind, const, micropython, move, ptr8
 from .finder import MAGIC_STARTS, NOWHERE, PROTOCOLS, Finder
 from .message import MOST_FRAME_BYTES, MOST_REQUEST_BYTES, NO_PIXELS, Message
+
+# The memory for frames, in bytes a pixel
+ONE_FRAME = const(3)  # 16-bit and RGBW frames are refused
+TWO_FRAMES = const(6)  # such a frame takes both places
+TWO_WIDE_FRAMES = const(12)
 
 _HUNT = const(0)  # looking for a header
 _BODY = const(1)  # keeping a payload or a trailer
@@ -28,29 +33,29 @@ _LAST_PIXEL_PATIENCE_MS = const(250)  # for one that would fill the strips
 
 
 class Parser:
-    def __init__(self, pixels: int, memory: int = 6) -> None:
-        """`memory` is in bytes a pixel. At 6, a 16-bit or RGBW frame takes both places; at 3, there is one place
-        and such frames are refused; at 12, either place holds any frame."""
+    def __init__(self, pixels: int, memory: int = TWO_FRAMES) -> None:
         self.memory = memory
-        self._place_width = 6 if memory == 12 else 3
+        self._place_width = RGB_16 if memory == TWO_WIDE_FRAMES else RGB
         self.pixels = pixels
         place = _BEFORE + (self._place_width * pixels + 3) // 4 * 4 + _AFTER
         frames = _INBOX + _BEFORE + MOST_REQUEST_BYTES + _AFTER
         self._data = data = bytearray(frames + place * memory // self._place_width)
         self._window = Window(data)
         self._first_packet = memoryview(data)[:_PACKET]
-        self._finder = Finder(data, 3 * pixels)
+        self._finder = Finder(data, RGB * pixels)
         calibration = bytearray(NO_CALIBRATION)
         self._request = Message(data, _INBOX + _BEFORE, calibration, PROTOCOLS[0])
         self._low = Message(data, frames + _BEFORE, calibration, PROTOCOLS[0])
-        self._high = Message(data, frames + place + _BEFORE, calibration, PROTOCOLS[0]) if memory > 3 else self._low
+        self._high = (
+            Message(data, frames + place + _BEFORE, calibration, PROTOCOLS[0]) if memory > ONE_FRAME else self._low
+        )
         self._message = self._low
         self._state = _HUNT
         self._at = self._end = 0  # bytes received and not yet parsed
         self._to = 0  # where the next byte of the message goes
         self._wanted = 0
         self._excess = 0  # bytes that the header claims, beyond the strips' end
-        self._frame_width = 3  # the last frame's
+        self._frame_width = RGB  # the last frame's
         self.patience_ms = 0  # how long a silence settles what the bytes so far cannot; 0 if nothing needs that
         self.blocked = False  # until a message is released
         self.damaged = 0
@@ -224,7 +229,7 @@ class Parser:
         may_be_header = count > 0 and finder.find(at, self._end, NOWHERE) == at
         if not may_be_header or finder.protocol is None:
             if not silent and (count < optional or may_be_header):
-                fills_strips = count < optional and message.size + optional == 3 * self.pixels
+                fills_strips = count < optional and message.size + optional == RGB * self.pixels
                 self.patience_ms = _LAST_PIXEL_PATIENCE_MS if fills_strips else _PATIENCE_MS
                 return False
             if count >= optional:

@@ -4,6 +4,7 @@ import struct
 from array import array
 from binascii import crc32
 
+from ..draw.output import RGB, RGB_16, RGBW
 from ..native import const, micropython, ptr8, ptr32, uint
 from ..system.kernels import CRC_RESIDUE, add_crc
 from .message import NO_PIXELS, Header, Message
@@ -33,6 +34,8 @@ REQUEST = const(0x51)  # Q
 DATA = const(0x44)  # D
 REPLY = const(0x52)  # R
 
+_WIDTHS = {FRAME_8: RGB, FRAME_16: RGB_16, FRAME_RGBW: RGBW}
+
 # Flags of a frame
 PICTURE = const(1)
 STAY = const(2)
@@ -40,7 +43,7 @@ HOLD = const(4)
 
 PACKET = const(64)  # USB's
 
-STATUS_QUERY = b"\x1e"  # on the REPL's port; the REPL itself ignores this byte
+STATUS_QUERY = const(0x1E)  # on the REPL's port; the REPL itself ignores this byte
 STATUS_PREFIX = b"pixelwire status "
 
 
@@ -65,7 +68,7 @@ def tag_of(message: Message) -> int:
 
 def read_header(data: bytearray, at: int, header: Header) -> bool:
     kind = data[at + _KIND_AT]
-    header.width = 3 if kind == FRAME_8 else 6 if kind == FRAME_16 else 4 if kind == FRAME_RGBW else NO_PIXELS
+    header.width = _WIDTHS.get(kind, NO_PIXELS)
     header.length = _length_in(data, at + _LENGTH_AT)
     header.trailer = CRC_SIZE
     return _check_byte(data, at) == data[at + HEADER_SIZE - 1]

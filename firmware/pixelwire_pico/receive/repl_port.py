@@ -7,7 +7,6 @@ from ..system.console import Console
 
 class ReplPort:
     def __init__(self, console: Console) -> None:
-        self.rings = False  # no callback says when a byte has come
         self.open = True
         self.lost = False
         self._console = console
@@ -23,8 +22,8 @@ class ReplPort:
         self._size = min(len(buffer), 256)
         return True
 
-    def take(self) -> int:
-        return self._console.read_into(self._buffer, self._size) or -1
+    def take(self) -> "int | None":
+        return self._console.read_into(self._buffer, self._size) or None
 
     def send(self, data: bytes) -> None:
         self._next = data

@@ -1,5 +1,6 @@
 """TPM2's data frames (docs/protocol.md): two bytes, a big-endian length, RGB, and an end byte."""
 
+from ..draw.output import RGB
 from ..native import const
 from .message import Header, Message
 
@@ -13,7 +14,7 @@ _END_BYTE = const(0x36)
 
 
 def read_header(data: bytearray, at: int, header: Header) -> bool:
-    header.width = 3
+    header.width = RGB
     header.length = data[at + _LENGTH_HIGH] << 8 | data[at + _LENGTH_LOW]
     header.trailer = 1
     return header.length > 0

@@ -43,12 +43,11 @@ def _descriptors(control: int, notify: int, data: int, name: int) -> bytes:
 class UsbPort:
     """The callbacks only take notes, and are native code: in bytecode, a Ctrl-C that came during one is lost."""
 
-    def __init__(self, bell: bytearray) -> None:
-        self.rings = True
-        self._bell = bell
-        self.lost = False  # the bus was reset, which cancels any transfer
+    def __init__(self, wake_flag: bytearray) -> None:
+        self._wake_flag = wake_flag
+        self.lost = False
         self.open = False
-        self._count = -1
+        self._count: int | None = None  # of the transfer that is over, and not yet taken
         self._sending = False
         self.unsent: bytes | None = None
         self._line_coding = bytearray(struct.pack("<IBBB", 115200, 0, 0, 8))
@@ -56,7 +55,7 @@ class UsbPort:
         usb: Any = machine.USBDevice()  # the stubs lack some of it
         self._submit = usb.submit_xfer
         if usb.active():  # started again without a reset
-            usb.active(False)
+            usb.active(0)
             sleep_ms(10)
         builtin = usb.builtin_driver = usb.BUILTIN_DEFAULT
         self._out: int = builtin.ep_max + 1
@@ -68,7 +67,7 @@ class UsbPort:
         struct.pack_into("<H", device, 12, 0x0201)
         names = [None] * builtin.str_max + ["pixelwire frames"]
         usb.config(device, configuration, names, self._on_open, self._on_reset, self._on_control, self._on_done)
-        usb.active(True)
+        usb.active(1)
 
     @micropython.native
     def _on_open(self, _descriptor: memoryview) -> None:
@@ -79,9 +78,9 @@ class UsbPort:
     def _on_reset(self) -> None:
         self.open = self._sending = False
         self.unsent = None
-        self._count = -1
+        self._count = None
         self.lost = True
-        self._bell[0] = 1
+        self._wake_flag[0] = 1
 
     @micropython.native
     def _on_control(self, stage: int, request: memoryview) -> "bool | bytearray":
@@ -99,7 +98,7 @@ class UsbPort:
             self._count = count
         else:
             self._sending = False
-        self._bell[0] = 1
+        self._wake_flag[0] = 1
 
     def read_into(self, buffer: memoryview) -> bool:
         try:
@@ -107,15 +106,13 @@ class UsbPort:
         except OSError:
             return False  # the host is resetting the bus, or has halted the endpoint
 
-    def take(self) -> int:
-        """How many bytes the transfer brought, or -1 if it is still under way."""
+    def take(self) -> "int | None":
         count = self._count
-        if count >= 0:
-            self._count = -1
+        if count is not None:
+            self._count = None
         return count
 
     def send(self, data: bytes) -> None:
-        """Never waits. If the PC is not reading, only the newest answer is kept for it."""
         self.unsent = pxw.ended(data)
         self.flush()
 
@@ -133,4 +130,4 @@ class UsbPort:
         return self.unsent is None and not self._sending
 
     def has_news(self) -> bool:
-        return self._count >= 0
+        return self._count is not None

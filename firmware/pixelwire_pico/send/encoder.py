@@ -5,7 +5,7 @@ PIO sends a byte whole, and a two-byte unit's first `chip.bits` bits.
 
 from array import array
 
-from ..chips import Chip
+from ..chip import Chip
 from ..native import bind, clear, const, micropython, ptr8
 from ..system.kernels import (
     COUNT,
@@ -16,7 +16,6 @@ from ..system.kernels import (
     SPACING,
     STRIDE,
     THRESHOLD,
-    THRESHOLD_STEP,
     TO,
     WHOLE,
     pack,
@@ -84,13 +83,13 @@ class Encoder:
     def pack(self, buffer: bytearray, first: int, levels: bytearray, count: int, scale: int) -> None:
         """Encode `count` pixels of `levels` as this strip's pixels from `first`."""
         set_span(self._encoding, 0, count, self.first + first * self.stride, self.stride, self.unit)
-        set_rounding(self._encoding, scale, rounding(scale), 0)
+        self._encoding[SCALE], self._encoding[THRESHOLD] = scale, rounding(scale)
         pack(levels, buffer, self._encoding)
 
     def tabulate(self, table: bytearray, levels: bytearray, scale: int) -> None:
         """Make a table for `translate`, from what became of each of the 256 greys."""
         set_span(self._encoding, 0, 256, 0, self.unit, 256 * self.unit)
-        set_rounding(self._encoding, scale, rounding(scale), 0)
+        self._encoding[SCALE], self._encoding[THRESHOLD] = scale, rounding(scale)
         pack(levels, table, self._encoding)
 
     def translate(self, buffer: bytearray, source: bytearray, at: int, width: int, table: bytearray) -> None:
@@ -122,10 +121,6 @@ def rounding(scale: int) -> int:
 def set_span(encoding: "array[int]", source_at: int, count: int, target_at: int, stride: int, spacing: int) -> None:
     encoding[FROM], encoding[COUNT], encoding[TO] = source_at, count, target_at
     encoding[STRIDE], encoding[SPACING] = stride, spacing
-
-
-def set_rounding(encoding: "array[int]", scale: int, threshold: int, threshold_step: int) -> None:
-    encoding[SCALE], encoding[THRESHOLD], encoding[THRESHOLD_STEP] = scale, threshold, threshold_step
 
 
 @micropython.viper

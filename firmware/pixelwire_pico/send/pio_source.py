@@ -5,12 +5,12 @@ if TYPE_CHECKING:
     from typing import Any
 
 
-def listing_of(steps: "tuple[tuple[int, int | None, int], ...]") -> "Any":
-    def listing() -> None:
+def source_of(steps: "tuple[tuple[int, int | None, int], ...]") -> "Any":
+    def source() -> None:
         emit = globals()["word"]
         for instruction, side, cycles in steps:
             emitted = emit(instruction).delay(cycles - 1)
             if side is not None:
                 emitted.side(side)
 
-    return listing
+    return source

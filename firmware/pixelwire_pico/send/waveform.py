@@ -4,7 +4,7 @@ Instruction encodings: RP2040 datasheet, section 3.4. Clock dividers are whole n
 fraction makes pulses jitter.
 """
 
-from ..chips import Chip
+from ..chip import Chip
 from ..native import const
 
 _OUT_X = const(0x6021)  # out x, 1

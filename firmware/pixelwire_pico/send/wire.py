@@ -10,10 +10,10 @@ import machine
 import rp2
 from uctypes import addressof
 
-from ..chips import Chip
+from ..chip import Chip
 from ..native import bind, const, micropython, ptr32
 from .encoder import BACKUP_LEAD, Encoder
-from .pio_source import listing_of
+from .pio_source import source_of
 from .waveform import Program, program_for
 
 TYPE_CHECKING = False
@@ -54,7 +54,7 @@ def _assemble(program: Program) -> "Any":
     if steps not in _assembled:
         low = rp2.PIO.OUT_LOW
         pins: dict[str, Any] = {"set_init" if steps[0][1] is None else "sideset_init": low}
-        _assembled[steps] = rp2.asm_pio(out_init=low, autopull=True, **pins)(listing_of(steps))
+        _assembled[steps] = rp2.asm_pio(out_init=low, autopull=True, **pins)(source_of(steps))
     return _assembled[steps]
 
 

@@ -81,6 +81,91 @@ def apply_curve(r0, r1, r2):  # levels, count, curve
 
 
 @micropython.asm_thumb
+def dim(r0, r1, r2):  # levels, count, gains
+    lsl(r1, r1, 3)
+    add(r1, r1, r0)  # the end
+    mov(r7, 1)
+    lsl(r7, r7, 15)  # a half
+    label(PIXEL)
+    mov(r3, r2)
+    mov(r6, 4)
+    label(LEVEL)
+    ldrh(r4, [r0, 0])
+    ldr(r5, [r3, 0])
+    mul(r4, r5)
+    add(r4, r4, r7)
+    lsr(r4, r4, 16)
+    strh(r4, [r0, 0])
+    add(r0, 2)
+    add(r3, 4)
+    sub(r6, 1)
+    bne(LEVEL)
+    cmp(r0, r1)
+    bcc(PIXEL)
+
+
+@micropython.asm_thumb
+def widen(r0, r1, r2, r3):  # source, at, levels, count
+    add(r0, r0, r1)
+    mov(r5, 255)
+    add(r5, 2)  # 257, which takes 255 to 65535
+    label(PIXEL)
+    ldrb(r4, [r0, 0])
+    mul(r4, r5)
+    strh(r4, [r2, 0])
+    ldrb(r4, [r0, 1])
+    mul(r4, r5)
+    strh(r4, [r2, 2])
+    ldrb(r4, [r0, 2])
+    mul(r4, r5)
+    strh(r4, [r2, 4])
+    add(r0, 3)
+    add(r2, 8)
+    sub(r3, 1)
+    bne(PIXEL)
+
+
+@micropython.asm_thumb
+def spread(r0, r1, r2, r3):  # source, at, levels, count
+    add(r0, r0, r1)
+    label(PIXEL)
+    ldrh(r4, [r0, 0])
+    strh(r4, [r2, 0])
+    ldrh(r4, [r0, 2])
+    strh(r4, [r2, 2])
+    ldrh(r4, [r0, 4])
+    strh(r4, [r2, 4])
+    add(r0, 6)
+    add(r2, 8)
+    sub(r3, 1)
+    bne(PIXEL)
+
+
+@micropython.asm_thumb
+def fold_white(r0, r1, r2):  # data, at, count
+    add(r0, r0, r1)
+    mov(r6, 0)
+    label(PIXEL)
+    ldrb(r1, [r0, 3])
+    add(r5, r0, 3)  # white's address
+    label(COLOUR)
+    ldrb(r3, [r0, 0])
+    add(r3, r3, r1)
+    cmp(r3, 255)
+    bls(FITS)
+    mov(r3, 255)
+    label(FITS)
+    strb(r3, [r0, 0])
+    add(r0, 1)
+    cmp(r0, r5)
+    bcc(COLOUR)
+    strb(r6, [r0, 0])
+    add(r0, 1)
+    sub(r2, 1)
+    bne(PIXEL)
+
+
+@micropython.asm_thumb
 def paint(r0, r1, r2, r3):  # field, levels, count, palette. The three colours are written out, for speed.
     ldrh(r4, [r3, 2 * BACKWARDS])
     mov(r5, 8)  # the step

@@ -13,10 +13,8 @@ from .kernels import nap
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import Any
-
-    from ..receive.repl_port import ReplPort
-    from ..receive.usb_port import UsbPort
 
 _TICK_US = const(20_000)
 _WAKING_US = const(400)  # to fall asleep, wake and reach the wire again
@@ -25,36 +23,37 @@ _SHORTEST_US = const(200)
 
 class Sleeper:
     def __init__(self) -> None:
-        self.bell = bytearray(1)  # callbacks set this to end a sleep, or to forestall one; the main loop clears it
+        self.wake_flag = bytearray(1)  # callbacks set this to end a sleep, or to forestall one; the main loop clears it
+        self.has_news: Callable[[], bool] | None = None  # asked at each interrupt, for a port with no callback
         self.ticked = False
         self.slept_us = 0
         self._alarm: Any = machine.Timer(-1)
-        self._on_alarm = self._ring  # bound once, since binding allocates
+        self._on_alarm = self._wake  # bound once, since binding allocates
         # It also runs while USB reconnects, where an RP2350 may sleep with nothing to wake it (pico-sdk#3078).
         self._ticker = machine.Timer(-1, period=_TICK_US // 1000, callback=self._tick)
 
     @micropython.native
-    def _ring(self, _timer: object) -> None:
-        self.bell[0] = 1
+    def _wake(self, _timer: object) -> None:
+        self.wake_flag[0] = 1
 
     @micropython.native
     def _tick(self, _timer: object) -> None:
         self.ticked = True
-        self.bell[0] = 1
+        self.wake_flag[0] = 1
 
-    def sleep(self, due_us: int, port: "UsbPort | ReplPort") -> None:
+    def sleep(self, due_us: int) -> None:
         """Return in good time for work that is due in `due_us`, and at the next tick at the latest."""
-        bell = self.bell
-        if due_us < _WAKING_US + _SHORTEST_US or bell[0]:
+        wake_flag = self.wake_flag
+        if due_us < _WAKING_US + _SHORTEST_US or wake_flag[0]:
             return
         began, needs_alarm = ticks_us(), due_us < _TICK_US + _WAKING_US
         if needs_alarm:  # periodic, so that a full scheduler queue can only delay the waking
             self._alarm.init(period=due_us - _WAKING_US, tick_hz=1_000_000, callback=self._on_alarm)
-        if port.rings:
-            while not nap(bell):
+        if self.has_news is None:
+            while not nap(wake_flag):
                 pass
         else:
-            while not (port.has_news() or nap(bell)):
+            while not (self.has_news() or nap(wake_flag)):
                 pass
         if needs_alarm:
             self._alarm.deinit()

@@ -1,29 +1,28 @@
 """The watchdog, the count of hangs, and the fault code on the board's LED."""
 
-import sys
+import os
 
 import machine
 from machine import mem32
 
 from ..native import const
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from typing import Any
-
 # Fault codes: the LED blinks this many times, then rests.
+NO_FAULT = const(0)
 NO_SETTINGS = const(1)
 DAMAGED_SETTINGS = const(2)
 NEWER_SETTINGS = const(3)
 NO_MEMORY = const(4)
 KEEPS_FAILING = const(5)
 
+_BLINK_MS = const(400)
+_REST_MS = const(1200)
 _TIMEOUT_MS = const(5000)
 _HEALTHY_MS = const(30_000)  # after this long, earlier failures are forgotten
 _MOST_FAILURES = const(3)
 
 # RP2040 datasheet, section 4.7.6
-_WATCHDOG = 0x400D8000 if "RP2350" in sys.implementation._machine else 0x40058000
+_WATCHDOG = 0x400D8000 if "RP2350" in os.uname().machine else 0x40058000
 _CTRL_CLEAR = _WATCHDOG + 0x3000
 _REASON = _WATCHDOG + 0x08
 _SCRATCH = _WATCHDOG + 0x0C
@@ -33,16 +32,16 @@ _FORCED = const(2)
 _RUNNING = const(0x505800)  # marks the scratch register as ours; the low byte counts failures
 
 
-class Guard:
+class Watchdog:
     def __init__(self) -> None:
         reason, note = mem32[_REASON], mem32[_SCRATCH]
         hung = bool(reason & _TIMED_OUT) and note & ~0xFF == _RUNNING
         self.reset_cause = "watchdog" if hung else "software" if reason & (_FORCED | _TIMED_OUT) else "power"
         self._failures = (note & 0xFF) + 1 if hung else 0
-        self.fault = 0
+        self.fault = NO_FAULT
         self.error: str | None = None
-        self._healthy_ms = self._blink_ms = 0
-        self._led: Any = None
+        self.uptime_s = self._uptime_ms = self._healthy_ms = self._blink_ms = 0
+        self._led: machine.Pin | None = None  # taken only for a fault: on a Pico W, that starts the radio
         self._note()
         self.feed = machine.WDT(timeout=_TIMEOUT_MS).feed
 
@@ -57,7 +56,7 @@ class Guard:
     def keeps_failing(self) -> bool:
         return self._failures >= _MOST_FAILURES
 
-    def record(self, error: BaseException, fault: int = 0) -> None:
+    def record(self, error: BaseException, fault: int) -> None:
         self.error = f"{type(error).__name__}: {error}"[:200]
         self.fault = fault
         self._failures += 1
@@ -65,11 +64,16 @@ class Guard:
         self._note()
 
     def clear(self) -> None:
-        self.fault = 0
+        self.fault = NO_FAULT
         if self._led:
             self._led.off()
 
     def tick(self, elapsed_ms: int) -> None:
+        self.feed()
+        self._uptime_ms += elapsed_ms
+        if self._uptime_ms >= 1000:
+            self.uptime_s += self._uptime_ms // 1000
+            self._uptime_ms %= 1000
         if self.fault:
             self._blink(elapsed_ms)
         elif self._failures:
@@ -79,8 +83,8 @@ class Guard:
                 self._note()
 
     def _blink(self, elapsed_ms: int) -> None:
-        if self._led is None:
-            self._led = machine.Pin("LED", machine.Pin.OUT) if hasattr(machine.Pin.board, "LED") else False
-        self._blink_ms = (self._blink_ms + elapsed_ms) % (400 * self.fault + 1200)
+        if self._led is None and hasattr(machine.Pin.board, "LED"):
+            self._led = machine.Pin("LED", machine.Pin.OUT)
+        self._blink_ms = (self._blink_ms + elapsed_ms) % (_BLINK_MS * self.fault + _REST_MS)
         if self._led:
-            self._led.value(self._blink_ms < 400 * self.fault and self._blink_ms % 400 < 200)
+            self._led.value(self._blink_ms < _BLINK_MS * self.fault and self._blink_ms % _BLINK_MS < _BLINK_MS // 2)

@@ -113,7 +113,7 @@ class Listener:
         return str(self._address)
 
     def _watch(self, source: socket.socket, handle: Callable[[socket.socket], None]) -> None:
-        source.setblocking(False)
+        source.settimeout(0)
         self._selector.register(source, selectors.EVENT_READ, handle)
 
     def sources(self) -> list[str]:

@@ -1,12 +1,13 @@
 """The commands that change what a running Pico does."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 import typer
 
 from pixelwire_pico.play.palettes import PALETTES
 from pixelwire_pico.settings import scenes_of
+from pixelwire_pico.settings_types import OutputSpec, SceneSpec, Settings
 
 from ..config import loading, patterns, schema
 from ..device import show_store
@@ -36,8 +37,8 @@ def _given(**options: Any) -> dict[str, Any]:
     return {key: value for key, value in options.items() if value is not None}
 
 
-def _chosen_outputs(settings: dict[str, Any], number: int | None) -> list[dict[str, Any]]:
-    outputs: list[dict[str, Any]] = settings["outputs"]
+def _chosen_outputs(settings: Settings, number: int | None) -> list[OutputSpec]:
+    outputs: list[OutputSpec] = settings["outputs"]
     if number is not None and not 1 <= number <= len(outputs):
         raise PixelwireError(f"There is no output {number}. Choose from 1 to {len(outputs)}.")
     return outputs if number is None else [outputs[number - 1]]
@@ -70,16 +71,16 @@ def set_(
     automatic = (gamma or "").strip().lower() == "auto"
     balance = None if white_balance is None else white_balance.split(",")
     written = _given(gamma=None if automatic else gamma, brightness=brightness, white_balance=balance)
-    colour = loading.validated(schema.Colour, written).model_dump(exclude_none=True)
+    colour = cast(OutputSpec, loading.validated(schema.Colour, written).model_dump(exclude_none=True))
     written = _given(max_milliamps=max_milliamps, dither=dither, blend=blend)
-    shared = loading.validated(schema.Shared, written).model_dump(exclude_none=True)
+    shared = cast(Settings, loading.validated(schema.Shared, written).model_dump(exclude_none=True))
     if not (colour or shared or automatic):
         raise PixelwireError("There is nothing to change. `pixelwire set --help` lists what can be.")
 
-    def edit(settings: dict[str, Any]) -> None:
-        settings |= shared
+    def edit(settings: Settings) -> None:
+        settings.update(shared)
         for spec in _chosen_outputs(settings, output):
-            spec |= colour
+            spec.update(colour)
             if automatic:
                 spec.pop("gamma", None)
 
@@ -88,7 +89,7 @@ def set_(
     _report(save)
 
 
-def _scene(pico: Device, written: str, options: dict[str, Any]) -> dict[str, Any]:
+def _scene(pico: Device, written: str, options: dict[str, Any]) -> SceneSpec:
     name = written.strip().lower()
     own = dict.fromkeys(pico.settings.get("patterns", ()), Path())
     kind = "pattern"
@@ -124,11 +125,13 @@ def play(
     with Device.open(port, serial) as pico:
         scene = _scene(pico, name, _given(speed=speed, palette=palette, colors=colors or None, direction=direction))
 
-        def edit(settings: dict[str, Any]) -> None:
+        def edit(settings: Settings) -> None:
             for spec in _chosen_outputs(settings, output):
                 spec.pop("standalone", None)
-                spec |= {"standalone": scene} if output else {}
-            settings["standalone"] |= {} if output else {"playlist": [scene]}
+                if output:
+                    spec["standalone"] = scene
+            if not output:
+                settings["standalone"]["playlist"] = [scene]
 
         for failed, cause in pico.change(edit, save=save, play=True).items():
             raise PixelwireError(f"{failed} cannot play ({cause}), so nothing was saved. Flash or upload it again.")

@@ -4,7 +4,8 @@ from typing import Annotated, Any
 
 import typer
 
-from pixelwire_pico.chips import CHIPS, Chip
+from pixelwire_pico.chip import Chip
+from pixelwire_pico.chips import CHIPS
 from pixelwire_pico.play.palettes import PALETTES
 
 from ..config import patterns as pattern_names

@@ -78,7 +78,7 @@ def _reach(port: str | None, serial: str | None, board: str, output: dict[str, A
     try:
         return Device.open(port, serial)
     except PicoGoneError:
-        if port or not typer.confirm("The Pico is not running pixelwire. Install it now?", True):
+        if port or not typer.confirm("The Pico is not running pixelwire. Install it now?", default=True):
             raise
     dark = {"board": board, "output": [output | {"pixels": 1}], "standalone": {"pattern": "off"}}
     return Device.open(serial=install(loading.from_table(dark), None, serial))
@@ -111,7 +111,7 @@ def setup(
     if found:
         say(f"The attached board looks like a {found.title}.")
     board = _choose("Which board?", list(all_boards()), found.name if found else "pico")
-    probing = attached and typer.confirm("Is a strip wired up and powered, for test pictures?", True)
+    probing = attached and typer.confirm("Is a strip wired up and powered, for test pictures?", default=True)
     if not attached:
         say("No Pico is attached, so there will be no test pictures.")
     outputs: list[dict[str, Any]] = []
@@ -127,7 +127,7 @@ def setup(
             outputs.append(output)
         text, config = _ask_limit(board, outputs)
         files.write_bytes(file, text.encode())
-        if pico and before and typer.confirm(f"Wrote {file}. Make it the Pico's configuration too?", True):
+        if pico and before and typer.confirm(f"Wrote {file}. Make it the Pico's configuration too?", default=True):
             settings = pico.with_own_frame_port(config.settings)
             pico.apply(settings, play=True)
             pico.save(settings)

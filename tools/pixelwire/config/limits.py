@@ -1,15 +1,15 @@
 """Checks settings against what the board and the chips can do, before anything is sent."""
 
 import json
-from typing import Any
 
 from pixelwire_pico import memory
-from pixelwire_pico.chips import Chip
+from pixelwire_pico.chip import Chip
 from pixelwire_pico.draw.power import Currents
 from pixelwire_pico.receive.message import MOST_REQUEST_BYTES
 from pixelwire_pico.send import waveform
 from pixelwire_pico.send.encoder import Encoder
 from pixelwire_pico.settings import chip_of
+from pixelwire_pico.settings_types import LimitSpec, OutputSpec, Settings
 
 from ..errors import PixelwireError
 from .boards import Board
@@ -18,7 +18,7 @@ _REQUEST_WRAPPING = 44  # bytes of a request around the settings
 _LATER_RELEASES_BYTES = 10_000  # of the heap, which MicroPython 1.29 is to keep for itself
 
 
-def check(settings: dict[str, Any], board: Board) -> None:
+def check(settings: Settings, board: Board) -> None:
     for number, spec in enumerate(settings["outputs"], 1):
         try:
             _check_output(chip_of(settings, spec), spec, board)
@@ -40,15 +40,15 @@ def check(settings: dict[str, Any], board: Board) -> None:
         raise PixelwireError("the settings are over the Pico's limit of 4 kB. Shorten the playlist or its colors.")
 
 
-def fits_a_request(settings: dict[str, Any]) -> bool:
+def fits_a_request(settings: Settings) -> bool:
     return len(json.dumps(settings, separators=(",", ":"))) <= MOST_REQUEST_BYTES - _REQUEST_WRAPPING
 
 
-def idle_milliamps(settings: dict[str, Any]) -> float:
+def idle_milliamps(settings: Settings) -> float:
     return sum(Currents(chip_of(settings, spec), spec).idle for spec in settings["outputs"]) / 10
 
 
-def _check_limit(table: dict[str, Any], idle: float) -> None:
+def _check_limit(table: LimitSpec, idle: float) -> None:
     if table.get("max_milliamps", idle + 1) <= idle:
         raise ValueError(
             f"the chips draw {idle:g} mA with every LED off, so max_milliamps = {table['max_milliamps']:g} "
@@ -56,7 +56,7 @@ def _check_limit(table: dict[str, Any], idle: float) -> None:
         )
 
 
-def _check_output(chip: Chip, spec: dict[str, Any], board: Board) -> None:
+def _check_output(chip: Chip, spec: OutputSpec, board: Board) -> None:
     if chip.framing and "clock_pin" not in spec:
         raise ValueError("clock_pin is missing. This chip has a clock line: add the GPIO that drives it")
     for key, applies in (("clock_pin", chip.framing), ("clock_hz", chip.framing), ("backup_pin", chip.backup)):
@@ -96,15 +96,19 @@ def _check_windows(chip: Chip) -> None:
         raise ValueError("a bit is as long as the reset. reset_us is in microseconds, and the windows in ns")
 
 
-def _check_pins(settings: dict[str, Any], board: Board) -> None:
+def _check_pins(settings: Settings, board: Board) -> None:
     uses = [
-        (spec[key], f"output {number}'s {key}")
+        (pin, f"output {number}'s {key}")
         for number, spec in enumerate(settings["outputs"], 1)
-        for key in ("pin", "clock_pin", "backup_pin")
-        if key in spec
+        for key, pin in (
+            ("pin", spec["pin"]),
+            ("clock_pin", spec.get("clock_pin")),
+            ("backup_pin", spec.get("backup_pin")),
+        )
+        if pin is not None
     ]
-    if isinstance(settings["standalone"].get("button"), int):
-        uses.append((settings["standalone"]["button"], "the button"))
+    if isinstance(button := settings["standalone"].get("button"), int):
+        uses.append((button, "the button"))
     taken: dict[int, str] = {}
     for pin, use in uses:
         if pin not in board.pins:
@@ -115,11 +119,11 @@ def _check_pins(settings: dict[str, Any], board: Board) -> None:
         taken[pin] = use
 
 
-def free_bytes(settings: dict[str, Any], board: Board) -> int:
+def free_bytes(settings: Settings, board: Board) -> int:
     return board.heap_bytes - _LATER_RELEASES_BYTES - memory.FIRMWARE_BYTES - memory.needed(settings)
 
 
-def _check_memory(settings: dict[str, Any], board: Board) -> None:
+def _check_memory(settings: Settings, board: Board) -> None:
     free = free_bytes(settings, board)
     if free < 0:
         pixels = sum(spec["pixels"] for spec in settings["outputs"])

@@ -1,31 +1,27 @@
 """Reads a configuration, and turns it into the settings that the Pico runs."""
 
+import copy
 import re
-import tomllib
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from pixelwire_pico import settings as firmware_settings
-from pixelwire_pico.chips import CHIPS, OPEN, Chip
+from pixelwire_pico.chip import OPEN, Chip
+from pixelwire_pico.chips import CHIPS
 from pixelwire_pico.draw.skips import marks_of
 from pixelwire_pico.play.show_format import path_of
+from pixelwire_pico.settings_types import OutputSpec, SceneSpec, Settings, StandaloneSpec
 
 from .. import files
 from ..errors import PixelwireError, nearest
-from . import layout, limits, patterns, schema
+from . import layout, limits, patterns, schema, toml_file
 from .boards import Board, all_boards
 
-Settings = dict[str, Any]
 _MOST_LISTED_SKIPS = 64
-_TEXT_OR_COMMENT = re.compile(
-    r'"""(?:\\[\s\S]|[^\\])*?(?:"{3,5}|\\?\Z)|\'\'\'[\s\S]*?(?:\'{3,5}|\Z)|"(?:\\.|[^"\\\n])*+"?|\'[^\'\n]*\'?|#.*'
-)
-_LONG_DOTTED_KEY = re.compile(r"(?:\.[ \t]*+[\w-]++[ \t]*+){16}")
-_LONG_NUMBER = re.compile(r"\b0[xob]\w{400}")  # Python refuses to print one, and so to name it in an error
 _Table = TypeVar("_Table", bound=schema.Table)
 
 
@@ -44,47 +40,22 @@ class Config:
 
     def quiet(self) -> "Config":
         """The same strips, with nothing on the wire but what a PC sends."""
-        outputs = [
-            {key: value for key, value in spec.items() if key != "standalone"} for spec in self.settings["outputs"]
-        ]
-        changes = {
-            "outputs": outputs,
-            "standalone": {"playlist": [{"pattern": "off"}]},
-            "dither": False,
-            "blend": False,
-        }
-        return replace(self, settings=self.settings | changes)
+        settings = copy.deepcopy(self.settings)
+        for spec in settings["outputs"]:
+            spec.pop("standalone", None)
+        settings |= {"standalone": {"playlist": [{"pattern": "off"}]}, "dither": False, "blend": False}
+        return replace(self, settings=settings)
 
-    def outputs(self) -> list[tuple[Chip, Settings]]:
+    def outputs(self) -> list[tuple[Chip, OutputSpec]]:
         return [(firmware_settings.chip_of(self.settings, spec), spec) for spec in self.settings["outputs"]]
 
 
 def load(path: Path) -> Config:
     text = files.read_text(path)
     try:
-        return from_table(_parse(text), path.parent)
+        return from_table(toml_file.parse(text), path.parent)
     except PixelwireError as error:
         raise PixelwireError(f"{path}: {error}") from None
-
-
-def _parse(text: str) -> dict[str, Any]:
-    text = re.sub("[\u00a0\u202f]", " ", text).replace("\u200b", "")  # as pasted from a web page
-    bare = _TEXT_OR_COMMENT.sub(lambda found: "x" + "\n" * found[0].count("\n"), text)
-    if long_key := _LONG_DOTTED_KEY.search(bare):  # tomllib's time and memory grow with the square of its parts
-        line = bare.count("\n", 0, long_key.start()) + 1
-        raise PixelwireError(f"line {line} has a key of over 16 dotted parts. Check that it is the right file.")
-    if long_number := _LONG_NUMBER.search(bare):
-        line = bare.count("\n", 0, long_number.start()) + 1
-        raise PixelwireError(f"line {line} has a number of over 400 digits. Check that it is the right file.")
-    try:
-        return tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        place = re.search(r"line (\d+)", str(error))
-        quoted = text.split("\n")[int(place[1]) - 1].strip()[:80] if place else ""
-        advice = (
-            'Text needs straight quotes, as in chip = "p1806"; true and false are in small letters; 2.5 has a point.'
-        )
-        raise PixelwireError(f"this is not valid TOML: {error}{quoted and ': ' + quoted}. {advice}") from None
 
 
 def _describe(error: ErrorDetails) -> str:
@@ -118,20 +89,15 @@ def from_table(table: dict[str, Any], folder: Path = Path()) -> Config:
     document = validated(schema.Document, table)
     board = _board(document.board)
     own_patterns: dict[str, Path] = {}
-    settings: Settings = {"format": firmware_settings.FORMAT, "board": board.name}
-    copied = {*schema.Shared.model_fields, "frame_port", "adalight_greeting"}
-    settings |= document.model_dump(include=copied, exclude_none=True)
+    copied = document.model_dump(
+        include={*schema.Shared.model_fields, "frame_port", "adalight_greeting"}, exclude_none=True
+    )
+    settings = cast(Settings, {"format": firmware_settings.FORMAT, "board": board.name} | copied)
     if document.chips:
         settings["chips"] = {name: _own_chip(name, row) for name, row in document.chips.items()}
-    shared = document.model_dump(include=set(schema.Colour.model_fields), exclude_none=True)
     settings["outputs"] = []
     for number, output in enumerate(document.output, 1):
-        if output.chip not in CHIPS and output.chip not in document.chips:
-            advice = nearest(output.chip, [*CHIPS, *document.chips])
-            raise PixelwireError(f"output {number}: unknown chip {output.chip!r}. {advice}")
-        spec = shared | output.model_dump(exclude={"reverse", "skip", "standalone"}, exclude_none=True)
-        if "w" in spec.get("order", "") and f"{output.chip}-rgbw" in CHIPS:
-            spec["chip"] += "-rgbw"
+        spec = _output_spec(number, output, document)
         if output.milliamps and len(output.milliamps) == 1:
             spec["milliamps"] *= len(firmware_settings.chip_of(settings, spec).order)
         if output.standalone:
@@ -148,6 +114,17 @@ def from_table(table: dict[str, Any], folder: Path = Path()) -> Config:
     return Config(board, settings, arrangement, own_patterns, skip_file, _left_out(document, arrangement))
 
 
+def _output_spec(number: int, output: schema.Output, document: schema.Document) -> OutputSpec:
+    if output.chip not in CHIPS and output.chip not in document.chips:
+        advice = nearest(output.chip, [*CHIPS, *document.chips])
+        raise PixelwireError(f"output {number}: unknown chip {output.chip!r}. {advice}")
+    shared = document.model_dump(include=set(schema.Colour.model_fields), exclude_none=True)
+    spec = cast(OutputSpec, shared | output.model_dump(exclude={"reverse", "skip", "standalone"}, exclude_none=True))
+    if "w" in spec.get("order", "") and f"{output.chip}-rgbw" in CHIPS:
+        spec["chip"] += "-rgbw"
+    return spec
+
+
 def _left_out(document: schema.Document, arrangement: layout.Layout) -> tuple[str, ...]:
     in_use = sum(output.pixels - len(set(output.skip)) for output in document.output)
     placed = len(set(arrangement.cells.ravel().tolist()) - {layout.GAP})
@@ -160,9 +137,11 @@ def _left_out(document: schema.Document, arrangement: layout.Layout) -> tuple[st
 def _add_skips(settings: Settings, skips: list[list[int]]) -> bytes:
     """List the skipped pixels in the settings; or, if they are too many for that, return a file of them."""
     pairs = list(zip(settings["outputs"], skips, strict=True))
-    listed = {"outputs": [spec | {"skip": skip} if skip else spec for spec, skip in pairs]}
-    if not any(skips) or (sum(map(len, skips)) <= _MOST_LISTED_SKIPS and limits.fits_a_request(settings | listed)):
-        settings |= listed
+    listed = [spec | {"skip": skip} if skip else spec for spec, skip in pairs]
+    if not any(skips) or (
+        sum(map(len, skips)) <= _MOST_LISTED_SKIPS and limits.fits_a_request(settings | {"outputs": listed})
+    ):
+        settings["outputs"] = listed
         return b""
     settings["skip_file"] = True
     return bytes([firmware_settings.SKIP_FORMAT]) + b"".join(marks_of(skip, spec["pixels"]) for spec, skip in pairs)
@@ -176,21 +155,23 @@ def _board(written: str) -> Board:
     return board
 
 
-def _standalone(table: schema.Standalone, folder: Path, own_patterns: dict[str, Path]) -> Settings:
+def _standalone(table: schema.Standalone, folder: Path, own_patterns: dict[str, Path]) -> StandaloneSpec:
     if table.playlist and table.model_fields_set & set(schema.Scene.model_fields):
         raise PixelwireError("[standalone] has both a playlist and a pattern of its own. Move it into the playlist.")
     scenes: list[schema.Scene] = [*table.playlist] or [table]
     options = table.model_dump(exclude={"playlist", *schema.Scene.model_fields}, exclude_none=True)
-    return options | {"playlist": [scene_spec(scene, folder, own_patterns) for scene in scenes]}
+    return cast(StandaloneSpec, options | {"playlist": [scene_spec(scene, folder, own_patterns) for scene in scenes]})
 
 
-def scene_spec(scene: schema.Scene, folder: Path, own_patterns: dict[str, Path]) -> Settings:
+def scene_spec(scene: schema.Scene, folder: Path, own_patterns: dict[str, Path]) -> SceneSpec:
     """A scene as the firmware takes it. A pattern file that it names is added to `own_patterns`."""
-    spec = scene.model_dump(include={"show", "speed", "palette", "colors", "seconds"}, exclude_none=True)
+    spec = cast(
+        SceneSpec, scene.model_dump(include={"show", "speed", "palette", "colors", "seconds"}, exclude_none=True)
+    )
     if scene.direction == "reverse":
         spec["reverse"] = True
     if scene.show is None:
-        return {"pattern": patterns.resolve(scene.pattern or "rainbow", folder, own_patterns)} | spec
+        return SceneSpec(pattern=patterns.resolve(scene.pattern or "rainbow", folder, own_patterns)) | spec
     if spec.keys() & {"palette", "colors", "reverse"}:
         raise PixelwireError(f"show {scene.show!r}: a show takes a speed, but no palette, colors or direction.")
     try:
@@ -200,7 +181,7 @@ def scene_spec(scene: schema.Scene, folder: Path, own_patterns: dict[str, Path])
     return spec
 
 
-def _own_chip(name: str, row: schema.OwnChip) -> Settings:
+def _own_chip(name: str, row: schema.OwnChip) -> dict[str, object]:
     if name in CHIPS:
         raise PixelwireError(f"[chips.{name}]: pixelwire already has a chip of that name. Choose another.")
     facts = row.model_dump(exclude_none=True) | {"milliamps": [row.milliamps] * 4}

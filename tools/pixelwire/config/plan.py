@@ -48,7 +48,7 @@ _UNKNOWN = "see the strip", ["33 to 100 ohm in series with each line"]
 
 
 def plan(config: Config) -> dict[str, Any]:
-    outputs = []
+    outputs: list[dict[str, Any]] = []
     for chip, spec in config.outputs():
         encoder = Encoder(chip, spec["pixels"], backup="backup_pin" in spec)
         program = waveform.program_for(chip, config.board.system_hz, spec.get("clock_hz", 0))

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from pixelwire_pico.receive import pxw
 from pixelwire_pico.settings import chip_of, wiring_of
+from pixelwire_pico.settings_types import Settings
 
 from ..config import limits
 from ..config.boards import all_boards
@@ -18,8 +19,6 @@ from ..errors import PixelwireError
 from . import discovery, reaching
 from .connection import Connection, Port
 from .serial_port import open_port
-
-Settings = dict[str, Any]
 
 
 def narrowed(colours: NDArray[Any]) -> NDArray[np.uint8]:
@@ -120,7 +119,7 @@ class Device:
         self.connection.ask("save", settings=settings)
 
     def with_own_frame_port(self, settings: Settings) -> Settings:
-        return settings | {key: value for key, value in self.settings.items() if key == "frame_port"}
+        return settings | {"frame_port": self.settings["frame_port"]} if "frame_port" in self.settings else settings
 
     def change(self, edit: Callable[[Settings], None], *, save: bool = False, play: bool = False) -> dict[str, str]:
         """Make one change. With `save` it is made to the stored settings too, which gain no other unsaved change."""

@@ -68,7 +68,7 @@ def status(repl_port: str, tries: int = 5) -> dict[str, Any]:
         with open_port(repl_port) as port:
             port.timeout = 0.6
             for _ in range(tries):
-                port.write(pxw.STATUS_QUERY)
+                port.write(bytes([pxw.STATUS_QUERY]))
                 _, found, text = port.readline().partition(pxw.STATUS_PREFIX)
                 if found and text.endswith(b"\n"):
                     return dict(json.loads(text))

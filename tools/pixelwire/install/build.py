@@ -18,7 +18,7 @@ from ..errors import PixelwireError
 PACKAGE = "lib/pixelwire_pico"
 MAIN = "main.py"
 OPTIONAL_FILES = (settings.LAYOUT_PATH, settings.SKIP_PATH)
-_FOR_CPYTHON = ("_cpython.py", "_reference.py")
+_FOR_CPYTHON = ("_cpython.py", "_reference.py", "settings_types.py")
 
 
 @functools.cache

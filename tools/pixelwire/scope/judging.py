@@ -4,7 +4,8 @@ import math
 from dataclasses import replace
 from pathlib import Path
 
-from pixelwire_pico.chips import CHIPS, Chip
+from pixelwire_pico.chip import Chip
+from pixelwire_pico.chips import CHIPS
 
 from .. import files
 from ..errors import PixelwireError, nearest

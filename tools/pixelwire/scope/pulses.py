@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from pixelwire_pico.chips import OPEN, Chip
+from pixelwire_pico.chip import OPEN, Chip
 
 Times = NDArray[np.float64]
 _MOST_KEPT = 100

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pixelwire_pico.chips import Chip
+from pixelwire_pico.chip import Chip
 
 from .pulses import Judge
 

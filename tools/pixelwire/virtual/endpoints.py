@@ -50,7 +50,7 @@ class Socket:
 
     def __init__(self) -> None:
         self._listener = socket.create_server(("127.0.0.1", 0))
-        self._listener.setblocking(False)
+        self._listener.settimeout(0)
         self._listener.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1 << 14)  # about a serial driver's
         self._client: socket.socket | None = None
         self.name = f"socket://127.0.0.1:{self._listener.getsockname()[1]}"
@@ -73,7 +73,7 @@ class Socket:
         with suppress(BlockingIOError):
             if not self._client:
                 self._client = self._listener.accept()[0]
-                self._client.setblocking(False)
+                self._client.settimeout(0)
                 self._client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             with suppress(ConnectionError):
                 if data := self._client.recv(most):

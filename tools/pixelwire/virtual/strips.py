@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from pixelwire_pico.chips import Chip
+from pixelwire_pico.chip import Chip
 
 from ..scope.pulses import Judge, Times
 

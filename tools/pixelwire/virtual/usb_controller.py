@@ -69,32 +69,36 @@ class Controller(registers.RPUSBController):
         super().send_setup_packet(setup_packet)
 
     def stalled(self, endpoint: int) -> bool:
-        return bool((self._control(endpoint, False) | self._control(endpoint, True)) & _STALL)
+        return bool((self._control(endpoint, out=False) | self._control(endpoint, out=True)) & _STALL)
 
     def can_take(self, endpoint: int) -> bool:
-        return bool(self._control(endpoint, True) & _AVAILABLE)
+        return bool(self._control(endpoint, out=True) & _AVAILABLE)
 
     def can_give(self, endpoint: int) -> bool:
-        return bool(self._control(endpoint, False) >> 16 * (endpoint in self._second_half) & _AVAILABLE)
+        return bool(self._control(endpoint, out=False) >> 16 * (endpoint in self._second_half) & _AVAILABLE)
 
     def take(self, endpoint: int, packet: bytes) -> None:
         """An OUT packet arrives. Like the chip, this does not look at how much the firmware asked for."""
-        at = self._get_endpoint_buffer_offset(endpoint, True)
+        at = self._get_endpoint_buffer_offset(endpoint, out=True)
         self._memory[at : at + len(packet)] = packet
-        control = self._control(endpoint, True) & ~(_AVAILABLE | _LENGTH) | _FULL | len(packet)
+        control = self._control(endpoint, out=True) & ~(_AVAILABLE | _LENGTH) | _FULL | len(packet)
         struct.pack_into("<I", self._memory, 0x84 + 8 * endpoint, control)
-        self._indicate_buffer_ready(endpoint, True)
+        self._indicate_buffer_ready(endpoint, out=True)
 
     def give(self, endpoint: int) -> bytes:
         """An IN packet leaves."""
         half = endpoint in self._second_half
-        control = self._control(endpoint, False)
-        at = self._get_endpoint_buffer_offset(endpoint, False) + 64 * half
+        control = self._control(endpoint, out=False)
+        at = self._get_endpoint_buffer_offset(endpoint, out=False) + 64 * half
         packet = bytes(self._memory[at : at + (control >> 16 * half & _LENGTH)])
         struct.pack_into("<I", self._memory, 0x80 + 8 * endpoint, control & ~((_AVAILABLE | _FULL) << 16 * half))
-        if endpoint and not half and self._read_endpoint_control_reg(endpoint, False) & registers.USB_CTRL_DOUBLE_BUF:
+        if (
+            endpoint
+            and not half
+            and self._read_endpoint_control_reg(endpoint, out=False) & registers.USB_CTRL_DOUBLE_BUF
+        ):
             self._second_half.add(endpoint)
         else:
             self._second_half.discard(endpoint)
-            self._indicate_buffer_ready(endpoint, False)
+            self._indicate_buffer_ready(endpoint, out=False)
         return packet

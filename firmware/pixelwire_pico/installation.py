@@ -1,0 +1,81 @@
+"""The parts that a set of settings needs, and rebuilding them when the settings change."""
+
+import gc
+
+from . import memory
+from .draw.display import Display
+from .play.player import Player
+from .receive.link import Link
+from .receive.parser import ONE_FRAME
+from .settings import SAFE, check, forget_chip_table, wiring_of
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from .settings_types import Settings
+
+
+class Installation:
+    def __init__(self, link: Link, feed_watchdog: "Callable[[], None]") -> None:
+        self.settings = SAFE
+        self.link = link
+        self.display = Display()
+        self.player = Player(SAFE, feed_watchdog)
+        self.redraw = False  # the frame on show needs drawing again, with new settings
+        self._feed_watchdog = feed_watchdog
+        self._greets = False
+
+    def build(self, settings: "Settings") -> None:
+        self.close()
+        link, pixels = self.link, max(1, sum(spec["pixels"] for spec in settings["outputs"]))
+        if settings is self.settings and pixels == link.parser.pixels > 1:
+            link.forget()  # after a crash, USB still holds the old memory, so use it again
+        else:
+            link.resize(1, ONE_FRAME)  # frees the old memory
+            gc.collect()
+            try:
+                link.resize(pixels, memory.for_frames(settings, gc.mem_free()))
+            except MemoryError:  # there is enough, but not in one piece
+                link.resize(pixels, ONE_FRAME)
+        self.settings = settings
+        self._greets = settings.get("adalight_greeting", False)
+        gc.collect()
+        self.display.open(settings, memory.reserve(settings))
+        self.replay()
+
+    def apply(self, settings: "Settings", *, play: bool) -> None:
+        """Change the settings while running. If they cannot run, the old ones come back."""
+        check(settings)
+        forget_chip_table()
+        before = self.settings
+        try:
+            if wiring_of(settings) != wiring_of(before):
+                self.build(settings)
+            else:
+                self.settings = settings
+                self.display.adjust(settings)
+                self.player.changed = self.redraw = True
+                if play:
+                    self.replay()
+        except Exception:
+            self.settings = settings
+            self.build(before)
+            raise
+
+    def replay(self) -> None:
+        """Start standalone playback afresh."""
+        self.player.close()
+        self.player = Player(self.settings, self._feed_watchdog)
+
+    def tick(self, elapsed_ms: int) -> None:
+        self.player.tick(elapsed_ms)
+        self.display.tick(elapsed_ms)
+        if not self.player.streaming:
+            self.display.held = False
+        if self._greets:
+            self.link.greet(elapsed_ms)
+
+    def close(self) -> None:
+        self.display.close()
+        self.player.close()

@@ -1,0 +1,65 @@
+"""A pattern that plays, with its palette, speed and direction (docs/standalone.md)."""
+
+from array import array
+
+from ..draw.colour import CHUNK
+from ..draw.output import Output
+from ..native import NEVER, const, micropython, ptr16
+from ..system.kernels import paint
+from .palettes import PALETTES
+from .scene import Scene
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from ..settings_types import SceneSpec
+
+_CLOCK = const((1 << 24) - 1)  # a pattern's time, in ms at speed 1, wraps here
+
+_field = array("H", range(2 * CHUNK))  # for each pixel: its place in the palette, and its brightness
+
+
+class Pattern(Scene):
+    def __init__(self, name: str, spec: "SceneSpec", *, is_users: bool = False) -> None:
+        super().__init__(name, spec.get("speed", 1))
+        module = __import__("pixelwire_pico.patterns." + name, None, None, ("_",))
+        self._render = getattr(module, "render", None)
+        self._pixel: Any = None if self._render else module.pixel
+        self._reverse: bool = spec.get("reverse", False)
+        colours = spec.get("colors") or PALETTES[spec.get("palette") or getattr(module, "PALETTE", "rainbow")]
+        spans = len(colours) - (0 if getattr(module, "WRAPS", True) else 1)
+        stops = list(colours) + [colours[0]]
+        levels = [(stop >> shift & 255) * 257 for stop in stops for shift in (16, 8, 0)]
+        self._palette = array("H", [spans, self._reverse] + levels)
+        self.allocates = is_users or self._render is None
+        self._still = not self._speed or (getattr(module, "STILL_IN_ONE_COLOUR", False) and len(colours) == 1)
+        self.wait_us = NEVER if self._still else 0
+        self._ms = self._us = 0
+
+    def advance(self, elapsed_us: int) -> bool:
+        self._us += self.scaled(elapsed_us)
+        self._ms = (self._ms + self._us // 1000) & _CLOCK
+        self._us %= 1000
+        return not self._still
+
+    def fill(self, levels: bytearray, output: Output, first: int, count: int) -> None:
+        total = output.pixels
+        if self._reverse:
+            first = total - first - count
+        if self._render is not None:
+            self._render(_field, first, count, total, self._ms)
+            paint(_field, levels, count, self._palette)
+            return
+        seconds = self._ms / 1000
+        for i in range(count):
+            red, green, blue = self._pixel(first + i, total, seconds)
+            at = 4 * (count - 1 - i if self._reverse else i)
+            _put(at, levels, int(red * 257), int(green * 257), int(blue * 257))
+
+
+@micropython.viper
+def _put(at: int, levels: ptr16, red: int, green: int, blue: int) -> object:
+    levels[at] = 0 if red < 0 else 65535 if red > 65535 else red
+    levels[at + 1] = 0 if green < 0 else 65535 if green > 65535 else green
+    levels[at + 2] = 0 if blue < 0 else 65535 if blue > 65535 else blue

@@ -1,0 +1,63 @@
+"""The settings' keys and types (docs/configuration.md), for the type checker and the PC. It is not on the Pico."""
+
+from typing import NotRequired, TypedDict
+
+
+class SceneSpec(TypedDict, total=False):
+    pattern: str  # this, or a show
+    show: str
+    speed: float
+    palette: str
+    colors: list[int]  # 0xRRGGBB
+    reverse: bool
+    seconds: float
+
+
+class StandaloneSpec(TypedDict):
+    playlist: list[SceneSpec]
+    timeout: NotRequired[float]
+    after_stream: NotRequired[str]
+    crossfade: NotRequired[float]
+    fps: NotRequired[float]
+    button: NotRequired[int | str]
+
+
+class ColourSpec(TypedDict, total=False):
+    gamma: float
+    brightness: float
+    white_balance: list[float]
+
+
+class LimitSpec(TypedDict, total=False):
+    max_milliamps: float
+
+
+class OutputSpec(ColourSpec, LimitSpec):
+    chip: str
+    pin: int
+    pixels: int
+    order: NotRequired[str]
+    clock_pin: NotRequired[int]
+    clock_hz: NotRequired[int]
+    backup_pin: NotRequired[int]
+    invert: NotRequired[bool]
+    skip: NotRequired[list[int]]
+    milliamps: NotRequired[list[float]]  # red, green, blue and any white
+    idle_milliamps: NotRequired[float]
+    series: NotRequired[bool]
+    standalone: NotRequired[SceneSpec]
+
+
+class Settings(LimitSpec):
+    format: int
+    outputs: list[OutputSpec]
+    standalone: StandaloneSpec
+    board: NotRequired[str]
+    dither: NotRequired[bool]
+    blend: NotRequired[bool]
+    frame_port: NotRequired[str]
+    adalight_greeting: NotRequired[bool]
+    chips: NotRequired[dict[str, dict[str, object]]]  # the facts of each `Chip` of the user's own
+    patterns: NotRequired[list[str]]  # the user's own
+    layout: NotRequired[bool]  # whether there is a file of it
+    skip_file: NotRequired[bool]

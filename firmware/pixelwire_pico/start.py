@@ -1,0 +1,92 @@
+"""Starts the firmware, starts it again after a failure, and stops it at Ctrl-C."""
+
+from time import sleep_ms
+
+from micropython import alloc_emergency_exception_buf, kbd_intr
+
+from .installation import Installation
+from .loop import MainLoop
+from .receive.link import Link
+from .receive.usb_port import UsbPort
+from .requests import Requests
+from .settings import SAFE, NewerFormatError, forget_chip_table, load
+from .system.console import Console
+from .system.sleeper import Sleeper
+from .system.watchdog import DAMAGED_SETTINGS, KEEPS_FAILING, NEWER_SETTINGS, NO_FAULT, NO_MEMORY, NO_SETTINGS, Watchdog
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .receive.link import Port
+    from .settings_types import Settings
+
+
+def main() -> None:
+    alloc_emergency_exception_buf(160)  # or an error raised while the heap is locked would have no text
+    sleeper, installation = Sleeper(), None
+    watchdog = Watchdog()
+    try:
+        settings, console = _load(watchdog), Console()
+        shares_repl = settings.get("frame_port") == "repl"
+        installation = Installation(
+            Link(_repl_port(console, sleeper) if shares_repl else UsbPort(sleeper.wake_flag)), watchdog.feed
+        )
+        requests = Requests(installation, watchdog, sleeper, None if shares_repl else console)
+        loop = MainLoop(installation, requests, watchdog, sleeper)
+        while not requests.leaving:
+            try:
+                _build(installation, settings, watchdog)
+                loop.run()
+            except Exception as error:
+                if watchdog.fault == KEEPS_FAILING:
+                    raise  # even the safe mode fails, so leave the REPL to the user
+                watchdog.record(error, KEEPS_FAILING if watchdog.fault else NO_FAULT)
+                settings = installation.settings
+    except KeyboardInterrupt:
+        pass
+    finally:
+        watchdog.stop()
+        kbd_intr(-1)  # a second Ctrl-C must not leave DMA running
+        try:
+            sleep_ms(1)  # nor one that has come already
+        except KeyboardInterrupt:
+            pass
+        sleeper.stop()
+        if installation:
+            installation.close()
+        kbd_intr(3)
+
+
+def _repl_port(console: Console, sleeper: Sleeper) -> "Port":
+    from .receive.repl_port import ReplPort
+
+    port = ReplPort(console)
+    sleeper.has_news = port.has_news
+    return port
+
+
+def _load(watchdog: Watchdog) -> "Settings":
+    try:
+        return load()
+    except OSError as error:
+        watchdog.record(error, NO_SETTINGS)
+    except NewerFormatError as error:
+        watchdog.record(error, NEWER_SETTINGS)
+    except (ValueError, MemoryError) as error:
+        watchdog.record(error, DAMAGED_SETTINGS)
+    finally:
+        forget_chip_table()
+    return SAFE
+
+
+def _build(installation: Installation, settings: "Settings", watchdog: Watchdog) -> None:
+    """Run the settings; or, if they cannot run, nothing but the port and the fault code."""
+    if watchdog.keeps_failing() and not watchdog.fault:
+        watchdog.fault = KEEPS_FAILING
+    if not watchdog.fault:
+        try:
+            return installation.build(settings)
+        except MemoryError as error:
+            watchdog.record(error, NO_MEMORY)
+        except Exception as error:
+            watchdog.record(error, DAMAGED_SETTINGS)
+    installation.build(SAFE)
