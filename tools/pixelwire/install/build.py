@@ -14,10 +14,12 @@ from pixelwire_pico import settings
 from .. import files, paths
 from ..config.loading import Config
 from ..errors import PixelwireError
+from .trimming import trimmed
 
 PACKAGE = "lib/pixelwire_pico"
 MAIN = "main.py"
 OPTIONAL_FILES = (settings.LAYOUT_PATH, settings.SKIP_PATH)
+_WITH_LINE_NUMBERS, _WITHOUT_LINE_NUMBERS = 0, 3  # mpy-cross's levels of optimisation
 _FOR_CPYTHON = ("_cpython.py", "_reference.py", "settings_types.py")
 
 
@@ -35,20 +37,28 @@ def _compile(name: str, source: str, level: int) -> bytes:
         return compiled.read_bytes()
 
 
-def firmware_sources() -> list[Path]:
+@functools.cache
+def _firmware() -> dict[str, bytes]:
     """MicroPython needs no __init__.py in a folder, and each would cost memory and time. Ours only describe them."""
-    sources = (path for path in paths.FIRMWARE.rglob("*.py") if path.name not in _FOR_CPYTHON)
-    return sorted(path for path in sources if path.name != "__init__.py" or path.parent == paths.FIRMWARE)
+    sources = {
+        ".".join(path.relative_to(paths.FIRMWARE).with_suffix("").parts): files.read_text(path)
+        for path in sorted(paths.FIRMWARE.rglob("*.py"))
+        if path.name not in _FOR_CPYTHON and (path.name != "__init__.py" or path.parent == paths.FIRMWARE)
+    }
+    # With no line numbers, one name for all of the files is as good as many, which would each cost memory.
+    return {
+        f"{PACKAGE}/{module.replace('.', '/')}.mpy": _compile("pixelwire_pico", source, _WITHOUT_LINE_NUMBERS)
+        for module, source in trimmed(sources).items()
+    }
 
 
 def build(config: Config) -> dict[str, bytes]:
     """Each file's content, by its path on the Pico."""
-    built = {}
-    for path in firmware_sources():
-        name = path.relative_to(paths.FIRMWARE).with_suffix(".mpy").as_posix()
-        built[f"{PACKAGE}/{name}"] = _compile(path.name, files.read_text(path), 3)  # line numbers cost memory
+    built = dict(_firmware())
     for name, path in config.own_patterns.items():
-        built[f"{PACKAGE}/patterns/{name}.mpy"] = _compile(path.name, files.read_text(path, 64 << 10), 0)
+        built[f"{PACKAGE}/patterns/{name}.mpy"] = _compile(
+            path.name, files.read_text(path, 64 << 10), _WITH_LINE_NUMBERS
+        )
     if not config.layout.is_plain():
         built[settings.LAYOUT_PATH] = config.layout.to_json().encode()
     if config.skip_file:
