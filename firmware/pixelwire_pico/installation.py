@@ -4,10 +4,11 @@ import gc
 
 from . import memory
 from .draw.display import Display
+from .native import bind
 from .play.player import Player
 from .receive.link import Link
 from .receive.parser import ONE_FRAME
-from .settings import SAFE, check, forget_chip_table, wiring_of
+from .settings import SAFE, check, wiring_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -25,6 +26,7 @@ class Installation:
         self.redraw = False  # the frame on show needs drawing again, with new settings
         self._feed_watchdog = feed_watchdog
         self._greets = False
+        bind(self, "tick")
 
     def build(self, settings: "Settings") -> None:
         self.close()
@@ -42,12 +44,12 @@ class Installation:
         self._greets = settings.get("adalight_greeting", False)
         gc.collect()
         self.display.open(settings, memory.reserve(settings))
+        memory.unload_tables()
         self.replay()
 
     def apply(self, settings: "Settings", *, play: bool) -> None:
         """Change the settings while running. If they cannot run, the old ones come back."""
         check(settings)
-        forget_chip_table()
         before = self.settings
         try:
             if wiring_of(settings) != wiring_of(before):

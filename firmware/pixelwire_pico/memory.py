@@ -1,5 +1,7 @@
 """What a configuration needs of the heap. The PC checks this before it sends anything."""
 
+import sys
+
 from .draw.output import colouring_of
 from .receive.parser import ONE_FRAME, TWO_FRAMES, TWO_WIDE_FRAMES
 from .send.encoder import Encoder
@@ -39,3 +41,10 @@ def for_frames(settings: "Settings", free: int) -> int:
     pixels = sum(spec["pixels"] for spec in settings["outputs"])
     free -= needed(settings) + _SPARE_BYTES
     return TWO_WIDE_FRAMES if free > 24 * pixels else TWO_FRAMES if free > 3 * pixels else ONE_FRAME
+
+
+def unload_tables() -> None:
+    """The chips that are not in use, and the arithmetic of waveforms, take 5 kB that only a rebuild needs."""
+    for package, name in (("pixelwire_pico", "chips"), ("pixelwire_pico.send", "waveform")):
+        if sys.modules.pop(f"{package}.{name}", None):
+            delattr(sys.modules[package], name)

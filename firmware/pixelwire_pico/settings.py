@@ -2,7 +2,6 @@
 
 import json
 import os
-import sys
 
 from .chip import Chip
 
@@ -41,12 +40,6 @@ def chip_of(settings: "Settings", spec: "OutputSpec") -> Chip:
 
         _chips_in_use[name] = CHIPS[name]
     return _chips_in_use[name]
-
-
-def forget_chip_table() -> None:
-    """The rows that are not in use take 3 kB."""
-    if sys.modules.pop("pixelwire_pico.chips", None):
-        delattr(sys.modules["pixelwire_pico"], "chips")
 
 
 def scenes_of(settings: "Settings") -> "list[SceneSpec]":

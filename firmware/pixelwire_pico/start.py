@@ -9,7 +9,7 @@ from .loop import MainLoop
 from .receive.link import Link
 from .receive.usb_port import UsbPort
 from .requests import Requests
-from .settings import SAFE, NewerFormatError, forget_chip_table, load
+from .settings import SAFE, NewerFormatError, load
 from .system.console import Console
 from .system.sleeper import Sleeper
 from .system.watchdog import DAMAGED_SETTINGS, KEEPS_FAILING, NEWER_SETTINGS, NO_FAULT, NO_MEMORY, NO_SETTINGS, Watchdog
@@ -73,8 +73,6 @@ def _load(watchdog: Watchdog) -> "Settings":
         watchdog.record(error, NEWER_SETTINGS)
     except (ValueError, MemoryError) as error:
         watchdog.record(error, DAMAGED_SETTINGS)
-    finally:
-        forget_chip_table()
     return SAFE
 
 

@@ -42,7 +42,7 @@ class Display:
         self._still_ms = 0  # since the wire last started
         self.limiting = False  # a power limit dimmed the last frame
         self.shown = self.dropped = self.refreshes = self.limited = 0
-        bind(self, "room_for_stream_us", "draw_streamed", "_encode", "send")
+        bind(self, "room_for_stream_us", "draw_streamed", "_encode", "send", "tick")
 
     def open(self, settings: "Settings", reserve: int) -> None:
         """`reserve` is the bytes that a second set of buffers must leave free."""

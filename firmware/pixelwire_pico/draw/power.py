@@ -6,8 +6,7 @@ The finished wire buffer is what gets weighed, so no rounding or dither can carr
 from array import array
 
 from ..chip import Chip
-from ..native import micropython, ptr8, ptr16
-from ..system.kernels import WHOLE
+from ..system.kernels import WHOLE, sum_codes
 from .output import Output, Table
 
 TYPE_CHECKING = False
@@ -37,19 +36,21 @@ class Meter:
         self.allowance = _allowance(spec, self.idle)
         self.current = 0  # of the LEDs alone
         self._places = array("H", [max(currents.places)]) if currents.series else currents.places
-        self._in_series = output.encoder.channels if currents.series else 1
+        self._sum_brightest = None
+        if currents.series:
+            from .series import sum_brightest
+
+            self._sum_brightest = sum_brightest
 
     def weigh(self, buffer: bytearray) -> int:
         """Rounded up. Call it before the encoder's `finish`."""
         encoder, total = self.output.encoder, 0
         top, at = encoder.top, encoder.first
         for full in self._places:
-            if self._in_series > 1:
-                codes = _sum_brightest(
-                    at, self._in_series, buffer, encoder.pixels, encoder.stride, encoder.shift, top, encoder.flip
-                )
+            if self._sum_brightest is None:
+                codes = sum_codes(buffer, encoder.whole_strip, at)
             else:
-                codes = _sum_codes(at, 0, buffer, encoder.pixels, encoder.stride, encoder.shift, top, encoder.flip)
+                codes = self._sum_brightest(buffer, encoder)
             total += codes // top * full + (codes % top * full + top - 1) // top
             at += encoder.unit
         self.current = total
@@ -61,7 +62,7 @@ class Limiter:
         meters = [Meter(output, spec) for output, spec in zip(outputs, settings["outputs"])]
         self._allowance = _allowance(settings, sum(meter.idle for meter in meters))
         self.meters = [meter for meter in meters if self._allowance is not None or meter.allowance is not None]
-        self.dimmed = Table(2048)
+        self.dimmed = Table(max(256 * output.encoder.channels * output.encoder.unit for output in outputs))
 
     def lift(self) -> None:
         """Each frame is first tried as it is."""
@@ -105,34 +106,3 @@ def _reduced(scale: int, allowance: int, current: int) -> int:
         current >>= 1
         allowance >>= 1
     return scale * allowance // current * 127 // 128
-
-
-@micropython.viper
-def _sum_codes(at: int, codes: int, narrow: ptr8, count: int, stride: int, shift: int, top: int, flip: int) -> int:
-    end = at + count * stride
-    if top > 255:
-        wide = ptr16(narrow)
-        while at < end:
-            codes += wide[at >> 1] >> shift & top
-            at += stride
-    else:
-        while at < end:
-            codes += narrow[at] ^ flip
-            at += stride
-    return codes
-
-
-@micropython.viper
-def _sum_brightest(
-    at: int, channels: int, narrow: ptr8, count: int, stride: int, shift: int, top: int, flip: int
-) -> int:
-    wide, codes = ptr16(narrow), 0
-    for _ in range(count):
-        brightest = 0
-        for place in range(channels):
-            code = wide[(at >> 1) + place] >> shift & top if top > 255 else narrow[at + place] ^ flip
-            if code > brightest:
-                brightest = code
-        codes += brightest
-        at += stride
-    return codes

@@ -9,7 +9,11 @@ PLACE = const(0)
 LIGHT = const(1)
 
 # One smooth swell from 0 to 65535 and back, with the first entry again at the end for interpolation.
-WAVE = array("H", (round(32767.5 - 32767.5 * math.cos(math.pi * step / 128)) for step in range(257)))
+WAVE = array("H", range(257))
+for _step in range(65):  # a quarter is enough, and cosines delay the first light
+    _height = round(32767.5 - 32767.5 * math.cos(math.pi * _step / 128))
+    WAVE[128 - _step] = WAVE[128 + _step] = 65535 - _height
+    WAVE[_step] = WAVE[256 - _step] = _height
 
 
 @micropython.viper

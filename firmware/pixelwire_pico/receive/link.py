@@ -87,13 +87,7 @@ class Link:
                 silent = True
             else:
                 return
-        while self.request is None:
-            message = parser.parse(silent)
-            if message is None:
-                if not (self._reading or parser.blocked):
-                    self._reading = port.read_into(parser.room())
-                self.due_us = 0 if port.open and not self._reading else _LOOK_US if parser.patience_ms else NEVER
-                return
+        while self.request is None and (message := parser.parse(silent)) is not None:
             if message.width == NO_PIXELS:
                 self.request = message if self._check(message) else None
             elif self.frame is None:
@@ -103,7 +97,12 @@ class Link:
                     self.dropped = (self.dropped + 1) & COUNTER_MASK
                 self.frame.busy = self.frame.whole = False
                 self.frame = message
-        self.due_us = 0
+            if not parser.has_more:
+                break
+        reading = self._reading
+        if not (reading or parser.blocked) and self.request is None:
+            self._reading = reading = port.read_into(parser.room())
+        self.due_us = (_LOOK_US if parser.patience_ms else NEVER) if reading or not port.open else 0
 
     def greet(self, elapsed_ms: int) -> None:
         """While no frames come. It never takes the place of an answer that waits."""
@@ -126,16 +125,18 @@ class Link:
 
     def take_frame(self) -> "Message | None":
         """The waiting frame, if it is intact, filled out with black. It is good until the next poll."""
-        if self.frame is not None and self.frame.size > _LARGE_FRAME:
+        frame = self.frame
+        if frame is not None and frame.size > _LARGE_FRAME:
             self._read_next_header()
-        frame, self.frame = self.frame, None
+            frame = self.frame
+        self.frame = None
         if frame is None or not (frame.whole or self._check(frame)):
             return None
-        full = frame.width * self.parser.pixels
-        if frame.size < full:
-            clear(frame.start + frame.size, frame.start + full, frame.data)
-        if self.last_frame is not None and self.last_frame is not frame:
-            self.last_frame.whole = False
+        size, full, last = frame.size, frame.width * self.parser.pixels, self.last_frame
+        if size < full:
+            clear(frame.start + size, frame.start + full, frame.data)
+        if last is not None and last is not frame:
+            last.whole = False
         frame.busy = False
         self.last_frame = frame
         return frame

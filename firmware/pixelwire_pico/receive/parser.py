@@ -57,6 +57,7 @@ class Parser:
         self._excess = 0  # bytes that the header claims, beyond the strips' end
         self._frame_width = RGB  # the last frame's
         self.patience_ms = 0  # how long a silence settles what the bytes so far cannot; 0 if nothing needs that
+        self.has_more = False  # bytes came after the last message
         self.blocked = False  # until a message is released
         self.damaged = 0
         bind(self, "room", "received", "parse", "_begin", "_place_for")
@@ -128,7 +129,8 @@ class Parser:
         message = self._message
         message.busy = True
         self._state = _HUNT
-        if _INBOX <= self._at < self._end:
+        self.has_more = self._at < self._end
+        if self.has_more and self._at >= _INBOX:
             self._keep_rest()
         return message
 

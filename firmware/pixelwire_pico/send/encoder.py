@@ -12,6 +12,7 @@ from ..system.kernels import (
     ENCODING_WORDS,
     FROM,
     SCALE,
+    SHIFT,
     SOURCE_STRIDE,
     SPACING,
     STRIDE,
@@ -63,8 +64,9 @@ class Encoder:
         encoding = [self.top, factor, flip, self.unit - 1, self.channels]
         encoding += ["rgbw".index(colour) for colour in order]
         self._encoding = array("I", encoding + [0] * (ENCODING_WORDS - len(encoding)))
+        self._encoding[SHIFT] = self.shift
         self.needs_finish = chip.framing == "lpd6803"
-        self._whole_strip = self.encoding_at(0)
+        self.whole_strip = self.encoding_at(0)
         bind(self, "translate")
 
     def new_buffer(self) -> bytearray:
@@ -94,7 +96,7 @@ class Encoder:
 
     def translate(self, buffer: bytearray, source: bytearray, at: int, width: int, table: bytearray) -> None:
         """The fast path: the whole strip from 8-bit pixels of `width` bytes, with one look-up a channel."""
-        encoding = self._whole_strip
+        encoding = self.whole_strip
         encoding[FROM], encoding[SOURCE_STRIDE] = at, width
         translate(source, buffer, encoding, table)
 
@@ -110,7 +112,7 @@ class LevelsEncoder(Encoder):
     def __init__(self, strip: Encoder, offset: int) -> None:
         super().__init__(Chip(bits=16, order="rgbw"[: strip.channels]), strip.pixels)
         self.first, self.stride = 8 * offset, 8
-        self._whole_strip = self.encoding_at(0)
+        self.whole_strip = self.encoding_at(0)
 
 
 def rounding(scale: int) -> int:

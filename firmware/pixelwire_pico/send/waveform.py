@@ -31,6 +31,9 @@ class Program:
         return -(-bits * self.cycles * 1_000_000 // self._system_hz)
 
 
+_last: "tuple[tuple[Chip, int, int], Program] | None" = None
+
+
 def _hold(instruction: int, side: "int | None", cycles: int) -> "list[tuple[int, int | None, int]]":
     most = 32 if side is None else 16  # the side-set takes one of the five delay bits
     return [(instruction, side, min(most, left)) for left in range(cycles, 0, -most)]
@@ -90,4 +93,9 @@ def clocked(chip: Chip, system_hz: int, clock_hz: int) -> Program:
 
 
 def program_for(chip: Chip, system_hz: int, clock_hz: int = 0) -> Program:
-    return clocked(chip, system_hz, clock_hz or chip.clock_hz) if chip.framing else single_wire(chip, system_hz)
+    """Working one out takes 10 ms, and outputs are mostly alike, so the last is kept."""
+    global _last
+    if _last is None or _last[0] != (chip, system_hz, clock_hz):
+        program = clocked(chip, system_hz, clock_hz or chip.clock_hz) if chip.framing else single_wire(chip, system_hz)
+        _last = (chip, system_hz, clock_hz), program
+    return _last[1]

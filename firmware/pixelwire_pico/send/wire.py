@@ -10,15 +10,15 @@ import machine
 import rp2
 from uctypes import addressof
 
-from ..chip import Chip
 from ..native import bind, const, micropython, ptr32
 from .encoder import BACKUP_LEAD, Encoder
 from .pio_source import source_of
-from .waveform import Program, program_for
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
+
+    from .waveform import Program
 
 # Ticks are taken as numbers of 30 bits, so that a long idle cannot look like a wait.
 _TICKS = const(0x3FFFFFFF)
@@ -49,7 +49,7 @@ _assembled: "dict[object, Any]" = {}
 _loaded: "list[tuple[int, object]]" = []  # (PIO block, steps), once for each line that runs them
 
 
-def _assemble(program: Program) -> "Any":
+def _assemble(program: "Program") -> "Any":
     steps = program.steps
     if steps not in _assembled:
         low = rp2.PIO.OUT_LOW
@@ -58,7 +58,7 @@ def _assemble(program: Program) -> "Any":
     return _assembled[steps]
 
 
-def _started_machine(program: Program, **options: "Any") -> "tuple[int, Any]":
+def _started_machine(program: "Program", **options: "Any") -> "tuple[int, Any]":
     """The first free state machine whose block has room for the program."""
     problem = "no PIO state machine is free"
     full_block = None
@@ -79,7 +79,7 @@ def _started_machine(program: Program, **options: "Any") -> "tuple[int, Any]":
 
 
 class _Line:
-    def __init__(self, encoder: Encoder, program: Program, pin: int, clock_pin: "int | None") -> None:
+    def __init__(self, encoder: Encoder, program: "Program", pin: int, clock_pin: "int | None") -> None:
         self.pins = [machine.Pin(each, machine.Pin.OUT, value=0) for each in (pin, clock_pin) if each is not None]
         self._steps = program.steps
         dma: Any = rp2.DMA()  # the stubs lack some of it
@@ -121,7 +121,6 @@ class _Line:
 class Wire:
     def __init__(self) -> None:
         self._lines: list[_Line] = []
-        self._programs: dict[tuple[Chip, int], Program] = {}
         self._buffers: list[list[bytearray]] = []  # DMA holds only their addresses
         self._schedule = _empty_schedule()
         self.frame_us = 0  # from a frame's start to the end of the reset after its last bit
@@ -140,9 +139,9 @@ class Wire:
         chip = encoder.chip
         if bool(chip.framing) != (clock_pin is not None):
             raise ValueError("this chip needs a clock_pin" if chip.framing else "this chip has no clock_pin")
-        if (chip, clock_hz) not in self._programs:
-            self._programs[chip, clock_hz] = program_for(chip, machine.freq(), clock_hz)
-        program = self._programs[chip, clock_hz]
+        from .waveform import program_for
+
+        program = program_for(chip, machine.freq(), clock_hz)
         for each in (pin, clock_pin, backup_pin):
             earlier = None if each is None else _drivers.get(machine.Pin(each))
             if earlier is not None and earlier is not self:
@@ -167,7 +166,7 @@ class Wire:
     def _open(
         self,
         encoder: Encoder,
-        program: Program,
+        program: "Program",
         buffers: "list[bytearray]",
         skip: int,
         pin: int,
@@ -204,7 +203,6 @@ class Wire:
                 _drivers.pop(pin, None)
         self._schedule = _empty_schedule()
         self.frame_us = 0
-        self._programs.clear()
         self._buffers.clear()
 
 

@@ -89,6 +89,14 @@ def translate(source: bytearray, target: bytearray, encoding: "array[int]", tabl
             memoryview(target)[at : at + size] = table[entry : entry + size]
 
 
+def sum_codes(units: bytearray, encoding: "array[int]", at: int) -> int:
+    """Add up one place's codes, from its first unit `at`."""
+    starts = range(at, at + encoding[k.COUNT] * encoding[k.STRIDE], encoding[k.STRIDE])
+    if encoding[k.WIDE]:
+        return sum((units[i] | units[i + 1] << 8) >> encoding[k.SHIFT] & encoding[k.TOP] for i in starts)
+    return sum(units[i] ^ encoding[k.FLIP] for i in starts)
+
+
 def add_crc(data: bytearray, start: int, end: int, state: "array[int]") -> None:
     """Continue the CRC-32 in `state[0]`. A table of 256 words follows it there."""
     if not 0 <= start <= end <= len(data):

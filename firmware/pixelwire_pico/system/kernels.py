@@ -25,7 +25,8 @@ SCALE = const(14)  # 0..WHOLE
 THRESHOLD = const(15)  # added before a code's fraction is cut off, in 65536ths of a code
 THRESHOLD_STEP = const(16)  # from a unit to the next
 SOURCE_STRIDE = const(17)  # of an 8-bit source
-ENCODING_WORDS = const(18)
+SHIFT = const(18)  # of a code within its two bytes
+ENCODING_WORDS = const(19)
 
 # A palette is an array of these half-words.
 SPANS = const(0)
@@ -337,6 +338,40 @@ def translate(r0, r1, r2, r3):  # source, target, encoding, table
     lsl(r4, r4, 2)
     cmp(r7, r4)
     bcc(PLACE)
+
+
+@micropython.asm_thumb
+def sum_codes(r0, r1, r2):  # units, encoding, at
+    add(r2, r2, r0)
+    ldr(r3, [r1, 4 * STRIDE])
+    ldr(r4, [r1, 4 * COUNT])
+    mul(r4, r3)
+    add(r4, r4, r2)  # the end
+    mov(r0, 0)
+    ldr(r5, [r1, 4 * WIDE])
+    cmp(r5, 0)
+    bne(IS_WIDE)
+    ldr(r6, [r1, 4 * FLIP])
+    label(ONE_BYTE)
+    ldrb(r5, [r2, 0])
+    eor(r5, r6)
+    add(r0, r0, r5)
+    add(r2, r2, r3)
+    cmp(r2, r4)
+    bcc(ONE_BYTE)
+    b(DONE)
+    label(IS_WIDE)
+    ldr(r6, [r1, 4 * SHIFT])
+    ldr(r7, [r1, 4 * TOP])
+    label(TWO_BYTES)
+    ldrh(r5, [r2, 0])
+    lsr(r5, r6)
+    and_(r5, r7)
+    add(r0, r0, r5)
+    add(r2, r2, r3)
+    cmp(r2, r4)
+    bcc(TWO_BYTES)
+    label(DONE)
 
 
 @micropython.asm_thumb

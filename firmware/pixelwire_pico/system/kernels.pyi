@@ -7,6 +7,7 @@ from ._reference import mix as mix
 from ._reference import pack as pack
 from ._reference import paint as paint
 from ._reference import spread as spread
+from ._reference import sum_codes as sum_codes
 from ._reference import translate as translate
 from ._reference import widen as widen
 
@@ -27,6 +28,7 @@ SCALE: int
 THRESHOLD: int
 THRESHOLD_STEP: int
 SOURCE_STRIDE: int
+SHIFT: int
 ENCODING_WORDS: int
 SPANS: int
 BACKWARDS: int

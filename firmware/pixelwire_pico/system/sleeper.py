@@ -44,7 +44,7 @@ class Sleeper:
     def sleep(self, due_us: int) -> None:
         """Return in good time for work that is due in `due_us`, and at the next tick at the latest."""
         wake_flag = self.wake_flag
-        if due_us < _WAKING_US + _SHORTEST_US or wake_flag[0]:
+        if due_us < _WAKING_US + _SHORTEST_US:
             return
         began, needs_alarm = ticks_us(), due_us < _TICK_US + _WAKING_US
         if needs_alarm:  # periodic, so that a full scheduler queue can only delay the waking

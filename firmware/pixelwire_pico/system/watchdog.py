@@ -5,7 +5,7 @@ import os
 import machine
 from machine import mem32
 
-from ..native import const
+from ..native import bind, const
 
 # Fault codes: the LED blinks this many times, then rests.
 NO_FAULT = const(0)
@@ -43,6 +43,7 @@ class Watchdog:
         self.uptime_s = self._uptime_ms = self._healthy_ms = self._blink_ms = 0
         self._led: machine.Pin | None = None  # taken only for a fault: on a Pico W, that starts the radio
         self._note()
+        bind(self, "tick")
         self.feed = machine.WDT(timeout=_TIMEOUT_MS).feed
 
     def stop(self) -> None:
