@@ -9,7 +9,7 @@ PAGES = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
 
 def test_every_promise_names_a_real_test():
     defined = set(
-        re.findall(r"def (test_\w+)", "".join(path.read_text("utf-8") for path in ROOT.glob("host_tests/*.py")))
+        re.findall(r"def (test_\w+)", "".join(path.read_text("utf-8") for path in ROOT.glob("host_tests/**/test_*.py")))
     )
     named = set(re.findall(r"`(test_\w+)`", (ROOT / "docs" / "reliability.md").read_text("utf-8")))
     assert len(named) > 15 and named <= defined

@@ -8,12 +8,12 @@ from pathlib import Path
 
 import pytest
 from PIL import Image
+from released.test_promises import FILES
 
 from pixelwire.config import loading
 from pixelwire.install import build
 from pixelwire.virtual.pico import flash_image
 from pixelwire.virtual.server import serving
-from released.test_promises import FILES
 from rig import Rig, eventually, files_on
 
 CHECKOUT = Path(__file__).parents[2]

@@ -4,13 +4,13 @@ import json
 import zlib
 
 import pytest
+from released.test_promises import FILES, SETTINGS, holds
 
 import pixelwire
 from pixelwire.config import loading
 from pixelwire.install import build
 from pixelwire.virtual.pico import flash_image
 from pixelwire.virtual.server import serving
-from released.test_promises import FILES, SETTINGS, holds
 from rig import Rig, files_on, ours
 
 INFO = """version protocol micropython serial system_hz uptime_s free_heap pixels wide_frames frame_us playing skipped

@@ -21,8 +21,7 @@ from pixelwire.device.serial_port import open_port
 from pixelwire.install import build, flash, stock_image, uf2
 from pixelwire.virtual.pico import flash_image
 from pixelwire.virtual.server import serving
-from rig import LONG, Rig, files_on, noise, ours, output, setup_of
-from test_recovery import states_after_cuts
+from rig import LONG, Rig, files_on, noise, ours, output, setup_of, states_after_cuts
 
 BOARD = all_boards()["pico"]
 TEXT = '[[output]]\nchip = "p1806"\npin = 2\npixels = 4\n[standalone]\npattern = "off"\n'

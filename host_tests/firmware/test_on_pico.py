@@ -10,14 +10,12 @@ from bench_rig import PROTOCOLS
 
 import datasheets
 import on_pico
+from inputs import FRAGMENTS, NAMES, with_runs
 from pixelwire.install import build
 from pixelwire.virtual.pico import flash_image
 from rig import LONG, Rig, noise, output, setup_of
-from test_parser import FRAGMENTS
-from test_patterns import NAMES
-from test_shows import with_runs
 
-HERE = Path(__file__).parent
+CHECKOUT = Path(__file__).parents[2]
 CASES = 150 if LONG else 12
 
 
@@ -49,7 +47,7 @@ def test_viper_and_assembly_do_what_the_checked_reference_does():
     setup, inputs = setup_of(), _inputs()
     files = {name: content for name, content in build.build(setup).items() if name != build.MAIN}
     for name in ("on_pico", "feeding"):
-        files[f"{name}.mpy"] = build._compile(name, (HERE / f"{name}.py").read_text(), 0)
+        files[f"{name}.mpy"] = build._compile(name, (CHECKOUT / "host_tests" / "support" / f"{name}.py").read_text(), 0)
     files |= {f"{name}.mpy": build._compile(name, f"VALUE = {value!r}", 0) for name, value in inputs.items()}
     rig = _at_repl(setup, files)
     for name, value in inputs.items():
@@ -59,9 +57,9 @@ def test_viper_and_assembly_do_what_the_checked_reference_does():
 
 
 def test_the_documented_library_example_installed_as_package_json_says():
-    package = json.loads((HERE.parent / "package.json").read_text())
-    files = {f"lib/{target}": (HERE.parent / source).read_bytes() for target, source in package["urls"]}
-    page = (HERE.parent / "docs" / "standalone.md").read_text("utf-8")
+    package = json.loads((CHECKOUT / "package.json").read_text())
+    files = {f"lib/{target}": (CHECKOUT / source).read_bytes() for target, source in package["urls"]}
+    page = (CHECKOUT / "docs" / "standalone.md").read_text("utf-8")
     (example,) = [text for text in re.findall(r"```python\n(.*?)```", page, re.S) if "Strip(" in text]
     rig = _at_repl(setup_of(output("lpd8806", 32), output("lpd1886", 2, 6)), files)
     rig.repl(example)

@@ -10,7 +10,7 @@ from pixelwire import PixelwireError
 from pixelwire.device import show_store
 from pixelwire.media import show_file
 from pixelwire.media.clip import Clip
-from rig import LONG, Rig, files_on, noise, ours, output, setup_of
+from rig import LONG, Rig, files_on, noise, ours, output, setup_of, states_after_cuts
 
 LED = 25
 
@@ -153,16 +153,6 @@ def test_a_hang_restarts_by_watchdog_and_three_end_in_the_safe_mode(rig):
     info = rig.pico.info()
     assert (info["reset_cause"], info["fault"]) == ("watchdog", 5)
     rig.restart(RESTORE)
-
-
-def states_after_cuts(journal):
-    """What the file system holds after a cut at each write, and one image of each distinct outcome."""
-    outcomes = {}
-    for packed in journal:
-        flash = zlib.decompress(packed)
-        whole = {name: content for name, content in files_on(flash).items() if not name.endswith(".part")}
-        outcomes.setdefault(frozenset(whole.items()), flash)
-    return [(dict(files), flash) for files, flash in outcomes.items()]
 
 
 def _show(seed):

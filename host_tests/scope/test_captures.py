@@ -9,11 +9,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from inputs import BITS, clocking, pulses
 from pixelwire import PixelwireError
 from pixelwire.scope import vcd_file
 from pixelwire.scope.trace import Trace
 from pixelwire_pico.chips import CHIPS
-from test_models import BITS, clocking, pulses
 
 
 def test_a_users_capture_is_judged(tmp_path, cli):

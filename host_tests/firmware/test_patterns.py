@@ -7,11 +7,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from inputs import NAMES
 from pixelwire.config import patterns
 from pixelwire_pico.play.palettes import PALETTES
 from pixelwire_pico.play.pattern import Pattern
-
-NAMES = [name for name in patterns.built_in() if name != "off"]
 
 
 def picture(pattern, total=40, first=0, count=None):

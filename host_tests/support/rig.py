@@ -69,6 +69,16 @@ def files_on(flash):
     return found
 
 
+def states_after_cuts(journal):
+    """What the file system holds after a cut at each write, and one image of each distinct outcome."""
+    outcomes = {}
+    for packed in journal:
+        flash = zlib.decompress(packed)
+        whole = {name: content for name, content in files_on(flash).items() if not name.endswith(".part")}
+        outcomes.setdefault(frozenset(whole.items()), flash)
+    return [(dict(files), flash) for files, flash in outcomes.items()]
+
+
 def built_with_patterns(setup):
     own = {f"{build.PACKAGE}/patterns/{name}.py": source.encode() for name, source in OWN_PATTERNS.items()}
     return build.build(setup) | own

@@ -2,21 +2,10 @@
 
 import pytest
 
-from datasheets import frame_bits
+from inputs import BITS, clocking, pulses
 from pixelwire.virtual.strips import model_of
 from pixelwire_pico.chips import CHIPS
 from rig import noise, ours, output
-
-
-def pulses(bits, start=0, zero=330, one=660, period=1250):
-    return [
-        start + number * period + edge for number, bit in enumerate(bits) for edge in (0, one if bit == "1" else zero)
-    ]
-
-
-def clocking(bits, period=504):
-    data = [number * period for number, bit in enumerate(bits + "0") if bit != ("0" + bits)[number]]
-    return data, [number * period + edge for number in range(len(bits)) for edge in (period / 2, period - 1)]
 
 
 def fed(chip, pixels, data, clock=()):
@@ -24,9 +13,6 @@ def fed(chip, pixels, data, clock=()):
     strip.data_edges, strip.clock_edges = list(data), list(clock)
     strip.update(1e9)
     return strip
-
-
-BITS = frame_bits("p1806", [[1, 2, 3], [4, 5, 6]])
 
 
 def test_chips_that_get_no_data_keep_what_they_had():

@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from feeding import feed, parse
+from inputs import FRAGMENTS
 from pixelwire.device.connection import take_replies
 from pixelwire_pico.receive import pxw
 from pixelwire_pico.receive.message import NO_PIXELS
@@ -19,18 +20,6 @@ from senders import SERIAL
 RGB_PROTOCOLS = [name for name in PROTOCOLS if "RGBW" not in name]
 protocols = st.sampled_from(RGB_PROTOCOLS)
 seeds = st.integers(0, 2**32)
-FRAGMENTS = [
-    b"Ada",
-    b"Awa",
-    b"AwA",
-    b"AWa",
-    b"PXW\x01",
-    b"\xc9\xda",
-    b"\x36",
-    b"\x00\x00\x55",
-    b"\xff\xff\x55",
-    b"\x00\x05\x50",
-]
 hostile = st.lists(
     st.binary(max_size=200)
     | st.sampled_from(FRAGMENTS)

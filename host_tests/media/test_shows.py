@@ -1,14 +1,13 @@
 """The stored show's format: the PC's writer against the firmware's reader."""
 
 import io
-import struct
-import zlib
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from inputs import with_runs
 from pixelwire import PixelwireError
 from pixelwire.media import show_file
 from pixelwire.media.clip import Clip
@@ -22,15 +21,6 @@ def encoded(frames, seconds=0.04, room=10**6):
 def decoded(content, pixels):
     reader, frame = Reader(io.BytesIO(content)), bytearray(3 * pixels)
     return [(reader.next_frame(frame), bytes(frame)) for _ in range(reader.frames)]
-
-
-def sealed(data):
-    return data + struct.pack("<I", zlib.crc32(data))
-
-
-def with_runs(runs, colours=0, first=0):
-    header = struct.pack("<4sBBHIII", b"PXSH", 1, 0, colours, 3, 1, 40) + bytes(range(3 * colours))
-    return sealed(header) + sealed(struct.pack("<HHI", len(runs), first, 40_000) + runs)
 
 
 def test_format_1_keeps_opening():
