@@ -1,0 +1,32 @@
+"""What is taken out of the firmware's source before it is compiled, and what is not."""
+
+from pixelwire.install.trimming import trimmed
+
+LIMITS = "from .native import const\nBASE = const(4)\nBACK = const(-BASE)\nREAD = const(7)\nTABLE = [BASE]\n"
+USER = """from .. import limits
+from ..limits import BACK, TABLE
+from ..kinds import Kind
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+def work(kind: Kind) -> Kind:
+    "µs"; a, b = BACK**2, TABLE
+    return a, b, limits.READ
+"""
+
+
+def test_constants_become_numbers_and_each_line_keeps_its_place():
+    result = trimmed({"limits": LIMITS, "part.user": USER})
+    assert result["limits"].splitlines() == ["", "", "", "READ = const(7)", "TABLE = [(4)]"]
+    assert result["part.user"].splitlines() == [
+        "from .. import limits",
+        "from ..limits import TABLE",
+        *[""] * 4,
+        "def work(kind: Kind) -> Kind:",
+        '    "µs"; a, b = (-4)**2, TABLE',
+        "    return a, b, limits.READ",
+    ]
+
+
+def test_what_users_patterns_import_is_left_whole():
+    assert trimmed({"patterns._tools": LIMITS}) == {"patterns._tools": LIMITS}

@@ -1,0 +1,41 @@
+"""Imports go one way: down these lists, and never in a circle."""
+
+import ast
+import graphlib
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+LAYERS = {
+    "firmware/pixelwire_pico": "start loop requests installation memory strip play patterns receive draw send system "
+    "settings settings_types chips chip native _cpython",
+    "tools/pixelwire": "__main__ cli virtual bridge media install pico device scope config files paths errors",
+}
+
+
+def imports_in(package):
+    """For each module, those of its package that it imports, at any depth in its file."""
+    paths = {".".join(path.relative_to(package).with_suffix("").parts): path for path in package.rglob("*.py")}
+    graph = {name: set() for name in paths if name != "__init__"}
+    for name, found in graph.items():
+        for node in ast.walk(ast.parse(paths[name].read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.level:
+                base = name.split(".")[: -node.level] + (node.module.split(".") if node.module else [])
+                found |= {".".join(base), *(".".join([*base, alias.name]) for alias in node.names)} & graph.keys()
+    return graph
+
+
+@pytest.mark.parametrize("package", LAYERS)
+def test_imports_go_one_way(package):
+    graph, layers = imports_in(ROOT / package), LAYERS[package].split()
+    graph.get("system._reference", set()).discard("system.kernels")  # CPython's stand-ins for that module's assembly
+    assert sum(map(len, graph.values())) > 50
+    graphlib.TopologicalSorter(graph).prepare()
+    upward = [
+        (name, imported)
+        for name, imports in graph.items()
+        for imported in imports
+        if layers.index(imported.split(".")[0]) < layers.index(name.split(".")[0])
+    ]
+    assert upward == []
