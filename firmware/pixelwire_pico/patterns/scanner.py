@@ -2,6 +2,7 @@
 
 from ..native import ptr16
 from ._tools import LIGHT, PLACE, fill, swell, trail, turn
+from ._units import TOP
 
 PALETTE = "red"
 
@@ -9,7 +10,7 @@ PALETTE = "red"
 def render(field: ptr16, first: int, count: int, total: int, ms: int) -> None:
     angle = turn(ms, 24)
     fill(PLACE, field, 1, angle << 8, 0)
-    fill(LIGHT, field, 1, (2 * angle & 0xFFFF) << 8, 0)
+    fill(LIGHT, field, 1, (2 * angle & TOP) << 8, 0)
     swell(PLACE, field, 1, 0)
     swell(LIGHT, field, 1, 0)
     head, pace = (field[PLACE] >> 2) * (total - 1) >> 6, field[LIGHT] >> 8
