@@ -2,41 +2,52 @@ PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 READY := .venv/ready
 STUBS := .venv/stubs
+EMULATOR := .venv/emulator
 
-.PHONY: demo test lint types bench gallery fuzz soak check-outside clean
+.PHONY: help demo flash test lint types bench gallery fuzz soak check-outside clean
 
-demo: $(READY)
+demo: $(EMULATOR) ## Flash a virtual Pico, stream to it, and draw what its strips show
 	$(BIN)/python tools/scripts/demo.py
 
-test: $(READY)
+help: ## List these targets
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "make %-14s %s\n", $$1, $$2}' Makefile
+
+flash: $(READY) ## Install a configuration on a Pico: make flash CONFIG=strips.toml
+	$(if $(CONFIG),,$(error Name a configuration, as in: make flash CONFIG=boards/ready/p1806.toml))
+	$(BIN)/pixelwire flash -- "$$CONFIG"
+
+test: $(EMULATOR) ## Run the tests
 	$(BIN)/python -m pytest -n 2 --dist worksteal
 
-lint: $(READY)
+lint: $(READY) ## Check the code's style
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 
-types: $(READY) $(STUBS)
+types: $(READY) $(STUBS) ## Check the types, on the PC and in the firmware
 	$(BIN)/mypy
 	$(BIN)/mypy --config-file .ci/mypy-firmware.ini
 
-bench: $(READY)
+bench: $(EMULATOR) ## Measure every figure in docs/performance.md
 	$(BIN)/python tools/scripts/bench.py
 
-gallery: $(READY)
+gallery: $(EMULATOR) ## Draw the picture of the patterns again
 	$(BIN)/python tools/scripts/gallery.py
 
-# The same tests, with many more random cases and every chip in every test.
-fuzz: $(READY)
+fuzz: $(EMULATOR) ## Run the tests with many more random cases, and every chip in every test
 	PIXELWIRE_LONG=1 $(BIN)/python -m pytest -n 2 --dist worksteal
 
-soak: $(READY)
+soak: $(EMULATOR) ## Send 20,000 frames, with faults
 	$(BIN)/python tools/scripts/soak.py
 
-check-outside: $(READY)
+check-outside: $(EMULATOR) ## Run the tests that need sigrok-cli, PyPI or git's history
 	$(BIN)/python -m pytest -n 2 host_tests/outside/*.py
 
-clean:
+clean: ## Remove the environment, and anything built
 	rm -rf .venv build dist
+
+$(EMULATOR): | $(READY)
+	$(BIN)/python tools/scripts/faster_emulator.py
+	touch $@
 
 $(READY): pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "pixelwire needs Python 3.11 or later. Try: make PYTHON=python3.12")'
