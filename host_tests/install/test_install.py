@@ -280,10 +280,11 @@ def test_an_error_is_one_message_and_a_failing_exit(tmp_path):
     )
 
 
-def test_every_command_has_an_example(cli):
+def test_every_commands_help_has_an_example_and_no_python_types(cli):
     assert len(app.registered_commands) > 10
     for name in ["", *(command.name for command in app.registered_commands)]:
-        assert "Example:" in cli(f"{name} --help")
+        text = cli(f"{name} --help")
+        assert "Example:" in text and "<bool>" not in text and "list[" not in text
 
 
 def test_plan_and_the_lists(cli, file):

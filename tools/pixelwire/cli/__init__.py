@@ -6,9 +6,11 @@ import typer
 
 from pixelwire_pico import __version__
 
-from . import control, emulation, install, reports, sending, setup
+from . import control, emulation, help_text, install, reports, sending, setup
 
-app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode="markdown")
+app = typer.Typer(
+    cls=help_text.Group, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode="markdown"
+)
 
 _PANELS = {
     "Get started": (setup.setup, install.flash, install.build, reports.plan, reports.chips),
@@ -18,7 +20,7 @@ _PANELS = {
 }
 for _panel, _commands in _PANELS.items():
     for _command in _commands:
-        app.command(_command.__name__.rstrip("_"), rich_help_panel=_panel)(_command)
+        app.command(_command.__name__.rstrip("_"), cls=help_text.Command, rich_help_panel=_panel)(_command)
 
 
 def _print_version(wanted: bool) -> None:

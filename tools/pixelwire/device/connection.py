@@ -84,7 +84,7 @@ class Connection:
         return self._tag
 
     def greet(self, tries: int = len(_GREETING_SECONDS)) -> dict[str, Any]:
-        """Ask for information until it comes: the first try may only serve to end another program's cut frame."""
+        """Ask for information until it comes. If an earlier program died in mid-frame, the first try is lost."""
         # A Pico that is starting has only its REPL's port, where byte 03 would stop it.
         while b"\x03" in (message := request_message("info", self._next_tag())):
             pass
