@@ -4,7 +4,7 @@ import gc
 
 from . import memory
 from .draw.display import Display
-from .native import bind
+from .native import bind, const
 from .play.player import Player
 from .receive.link import Link
 from .receive.parser import ONE_FRAME
@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
     from .settings_types import Settings
+
+_TIGHT_THRESHOLD = const(4096)  # bytes allocated between collections
 
 
 class Installation:
@@ -30,22 +32,30 @@ class Installation:
 
     def build(self, settings: "Settings") -> None:
         self.close()
+        tight = True
         link, pixels = self.link, max(1, sum(spec["pixels"] for spec in settings["outputs"]))
         if settings is self.settings and pixels == link.parser.pixels > 1:
             link.forget()  # after a crash, USB still holds the old memory, so use it again
         else:
             link.resize(1, ONE_FRAME)  # frees the old memory
             gc.collect()
+            left = gc.mem_free() - memory.needed(settings)
+            tight = left < memory.reserve(settings)
             try:
-                link.resize(pixels, memory.for_frames(settings, gc.mem_free()))
+                link.resize(pixels, memory.for_frames(pixels, left))
             except MemoryError:  # there is enough, but not in one piece
                 link.resize(pixels, ONE_FRAME)
         self.settings = settings
         self._greets = settings.get("adalight_greeting", False)
         gc.collect()
-        self.display.open(settings, memory.reserve(settings))
-        memory.unload_tables()
-        self.replay()
+        try:
+            # Frequent collections put small objects in the gaps, so that the last large pieces stay whole.
+            gc.threshold(_TIGHT_THRESHOLD if tight else -1)
+            self.display.open(settings, memory.reserve(settings))
+            memory.unload_tables()
+            self.replay()
+        finally:
+            gc.threshold(-1)
 
     def apply(self, settings: "Settings", *, play: bool) -> None:
         """Change the settings while running. If they cannot run, the old ones come back."""

@@ -36,10 +36,9 @@ def needed(settings: "Settings") -> int:
     return total + sum(tables.values())
 
 
-def for_frames(settings: "Settings", free: int) -> int:
-    """What the parser may have. Two frames come before a second wire buffer, and two wide ones after it."""
-    pixels = sum(spec["pixels"] for spec in settings["outputs"])
-    free -= needed(settings) + _SPARE_BYTES
+def for_frames(pixels: int, left: int) -> int:
+    """The parser's share of what `needed` leaves. Two frames come before a second wire buffer, wide ones after."""
+    free = left - _SPARE_BYTES
     return TWO_WIDE_FRAMES if free > 24 * pixels else TWO_FRAMES if free > 3 * pixels else ONE_FRAME
 
 
