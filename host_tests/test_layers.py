@@ -29,7 +29,6 @@ def imports_in(package):
 @pytest.mark.parametrize("package", LAYERS)
 def test_imports_go_one_way(package):
     graph, layers = imports_in(ROOT / package), LAYERS[package].split()
-    graph.get("system._reference", set()).discard("system.kernels")  # CPython's stand-ins for that module's assembly
     assert sum(map(len, graph.values())) > 50
     graphlib.TopologicalSorter(graph).prepare()
     upward = [

@@ -6,7 +6,7 @@
 Each step does what it can without waiting, and returns how many µs may pass before its next turn.
 """
 
-from time import ticks_diff, ticks_ms
+from time import ticks_diff, ticks_ms, ticks_us
 
 from micropython import heap_lock, heap_unlock
 
@@ -64,13 +64,16 @@ class MainLoop:
         installation = self._installation
         link, display = installation.link, installation.display
         due_us = display.room_for_stream_us(link.due_us)
-        frame = None if due_us else link.take_frame()
+        if due_us:
+            return due_us
+        began = ticks_us()
+        frame = link.take_frame()
         if frame is not None:
             flags = frame.flags
-            display.draw_streamed(frame, flags & HOLD != 0)
+            display.draw_streamed(frame, flags & HOLD != 0, began)
             display.send()
             installation.player.give_way(flags & STAY != 0)
-        return due_us
+        return 0
 
     def _draw_own(self) -> int:
         """Patterns and shows; the PC's last frame again, after a change of settings; or a step of a dither."""

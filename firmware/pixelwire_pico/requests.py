@@ -153,6 +153,7 @@ class Requests:
             "pixels": sum(output.pixels for output in display.outputs),
             "wide_frames": wide,
             "rgbw_frames": wide,
+            "compressed_frames": True,
             "frame_us": display.wire.frame_us,
             "playing": installation.player.playing(),
             "skipped": installation.player.skipped,

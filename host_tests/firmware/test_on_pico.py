@@ -10,10 +10,10 @@ from bench_rig import PROTOCOLS
 
 import datasheets
 import on_pico
-from inputs import FRAGMENTS, NAMES, with_runs
+from inputs import FRAGMENTS, NAMES, lz4_case, with_runs
 from pixelwire.install import build
 from pixelwire.virtual.pico import flash_image
-from rig import LONG, Rig, noise, output, setup_of
+from rig import LONG, Rig, noise, ours, output, setup_of
 
 CHECKOUT = Path(__file__).parents[2]
 CASES = 150 if LONG else 12
@@ -32,6 +32,9 @@ def _inputs():
         "run_kernels": bytearray(b"\xff" * 24 + bytes(8) + chance.randbytes(1600)),
         "run_patterns": NAMES,
         "run_parser": [(chance.randint(1, 50), [piece() for _ in range(8)]) for _ in range(CASES)],
+        "run_blocks": [
+            (pixels, ours(block, b"Z")) for pixels, block, _ in (lz4_case(chance, 150) for _ in range(2 * CASES))
+        ],
         "run_shows": [
             with_runs(chance.randbytes(chance.randint(1, 12)), chance.randrange(3), chance.randrange(4))
             for _ in range(2 * CASES)

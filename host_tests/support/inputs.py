@@ -1,7 +1,10 @@
 """Inputs that several tests share, made without the code under test."""
 
+import itertools
 import struct
 import zlib
+
+import lz4.block
 
 from datasheets import frame_bits
 from pixelwire.config import patterns
@@ -44,3 +47,55 @@ def sealed(data):
 def with_runs(runs, colours=0, first=0):
     header = struct.pack("<4sBBHIII", b"PXSH", 1, 0, colours, 3, 1, 40) + bytes(range(3 * colours))
     return sealed(header) + sealed(struct.pack("<HHI", len(runs), first, 40_000) + runs)
+
+
+def compressible(chance, size):
+    """Noise, runs and repeats, of lengths on both sides of where LZ4 needs another byte for them."""
+    data = bytearray()
+    while len(data) < size:
+        count, distance = chance.choice((1, 3, 4, 14, 15, 18, 19, 40, 270, 274, 600)), chance.randint(1, len(data) + 1)
+        if distance > len(data) or chance.random() < 0.4:
+            data += chance.randbytes(count)
+        else:
+            data += (data[-chance.choice((min(3, distance), distance)) :] * count)[:count]
+    return bytes(data[:size])
+
+
+def lz4_case(chance, most_pixels):
+    """A strip's pixels; a block by the lz4 package, perhaps spoilt; and what that package makes of it, or None."""
+    pixels = chance.randint(1, most_pixels)
+    frame = compressible(chance, chance.choice((3 * pixels, 3 * pixels, chance.randint(0, 9 * pixels))))
+    block = bytearray(lz4.block.compress(frame, chance.choice(("default", "high_compression")), store_size=False))
+    if len(block) <= 3 * pixels and chance.random() < 0.5:
+        at = chance.randrange(len(block))
+        block[at : chance.choice((at, at + 1, len(block)))] = chance.choice(
+            (b"", b"\xff", b"\xf0", chance.randbytes(1))
+        )
+    return pixels, bytes(block), _expanded(bytes(block))
+
+
+def _expanded(block):
+    try:
+        frame = lz4.block.decompress(block, 393_210)
+    except lz4.block.LZ4BlockError:
+        return None
+    return None if _breaks_the_format(block) else frame
+
+
+def _breaks_the_format(block):
+    """The package lets two things pass that the format forbids: a distance of 0, and a match near the end."""
+    rest, matches = iter(block), 0
+
+    def length(total):
+        more = total == 15
+        while more:
+            total += (byte := next(rest))
+            more = byte == 255
+        return total
+
+    for token in rest:
+        literals = bytes(itertools.islice(rest, length(token >> 4)))
+        distance = bytes(itertools.islice(rest, 2))
+        if distance in (b"", b"\0\0"):
+            return bool(distance or (matches and len(literals) < 5))
+        matches += 1 + length(token & 15)

@@ -91,3 +91,11 @@ def run_shows(files):
             guarded[9] ^= 1
         digests.append(bytes(guarded))
     return digests
+
+
+def run_blocks(cases):
+    digests = []
+    for pixels, message in cases:
+        parser = Parser(pixels)
+        digests.append(([crc32(frame) for _, frame in feed(parser, [message])], crc32(parser._data)))
+    return digests

@@ -18,7 +18,7 @@ _LOOKS_FOR_OVERRIDE = b"if (unlikely(__pyx_skip_dispatch)) ;"
 
 
 def _compiled(source: Path, folder: Path) -> Path:
-    copy, module = folder / source.name, folder / (source.stem + sysconfig.get_config_var("EXT_SUFFIX"))
+    copy, module = folder / source.name, folder / f"{source.stem}{sysconfig.get_config_var('EXT_SUFFIX')}"
     copy.write_bytes(source.read_bytes().replace(_LOOKS_FOR_OVERRIDE, b"if (1) ;"))
     compiler = shlex.split(" ".join(sysconfig.get_config_vars("LDSHARED", "CCSHARED")))
     options = "-O2", "-DNDEBUG", "-fwrapv", f"-I{sysconfig.get_path('include')}"

@@ -12,6 +12,8 @@ from .output import Output, Pixels, Source
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from ..settings_types import Settings
     from .colour import Grade
     from .output import Table
@@ -113,8 +115,8 @@ class Display:
         early_us = spare_us - self._draw_us - _LAST_CALL_US
         return 0 if not next_can_wait_us or early_us <= 0 else early_us + _LAST_CALL_US // 2
 
-    def draw_streamed(self, frame: Pixels, held: bool) -> None:
-        began = ticks_us()
+    def draw_streamed(self, frame: Pixels, held: bool, began: "Any") -> None:
+        """`began` is the tick at which work on this frame did, since checking and expanding it take time too."""
         if self._streamed:
             self.dropped += 1
         self._streamed, self.held = True, held

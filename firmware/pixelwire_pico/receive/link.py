@@ -33,6 +33,7 @@ if TYPE_CHECKING:
 _PAUSE_MS = const(100)  # a silence this long in mid-message suggests that the sender has gone
 _LOOK_US = const(2000)  # between looks at the clock, while the parser waits for a silence
 _LARGE_FRAME = const(2048)  # bytes
+_MANY_PIXELS = const(_LARGE_FRAME // 3)
 _NEXT_HEADER_US = const(250)  # from asking for a packet to having it, if the PC has one to send
 
 
@@ -114,7 +115,9 @@ class Link:
                 self.port.send(GREETING)
 
     def _check(self, message: Message) -> bool:
-        if not message.protocol.verify(message):
+        if not message.protocol.verify(message) or (
+            message.compressed and not message.can_expand(message.width * self.parser.pixels)
+        ):
             self._damaged = (self._damaged + 1) & COUNTER_MASK
             message.busy = False
             return False
@@ -126,12 +129,16 @@ class Link:
     def take_frame(self) -> "Message | None":
         """The waiting frame, if it is intact, filled out with black. It is good until the next poll."""
         frame = self.frame
-        if frame is not None and frame.size > _LARGE_FRAME:
+        if frame is not None and (
+            frame.size > _LARGE_FRAME or (frame.compressed and self.parser.pixels > _MANY_PIXELS)
+        ):
             self._read_next_header()
             frame = self.frame
         self.frame = None
         if frame is None or not (frame.whole or self._check(frame)):
             return None
+        if frame.compressed:
+            frame.expand()
         size, full, last = frame.size, frame.width * self.parser.pixels, self.last_frame
         if size < full:
             clear(frame.start + size, frame.start + full, frame.data)

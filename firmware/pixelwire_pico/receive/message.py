@@ -4,10 +4,12 @@ from array import array
 
 from ..draw.output import Pixels
 from ..native import const
+from ..system.lz4_kernels import LEAD, SIZE, USED, expand_block, plan_block
 
 NO_PIXELS = const(0)  # the width of a request
 MOST_FRAME_BYTES = const(65535 * 6)
 MOST_REQUEST_BYTES = const(4096)
+_BORROWED = const(64)  # of the room behind a place, while a block is expanded in it
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -61,7 +63,7 @@ class Message(Pixels):
         self.whole = False  # checked, and not overwritten since
         self.size = 0  # of the payload that was kept
         self.checked_to = start
-        self.sums = array("I", (0, 0, 0, 0))  # the check so far
+        self.sums = array("I", (0, 0, 0, 0))  # the check so far; then, if it is compressed, the plan to expand it
 
         # From the header. They stay for the next message here, if its header is the same.
         self.protocol = protocol
@@ -69,6 +71,7 @@ class Message(Pixels):
         self.stated_size = 0  # as far as the strips reach
         self.excess = 0  # and beyond them
         self.optional = self.trailer = self.flags = 0
+        self.compressed = False  # as one LZ4 block
         self.holds_no_header = False  # so one that turns up in it means that it was cut short
 
     def pass_over(self, at: int, end: int) -> None:
@@ -76,3 +79,27 @@ class Message(Pixels):
         self.protocol.add_to_check(self, self.checked_to, self.start + self.size)
         self.checked_to = self.start + self.size
         self.protocol.add_to_check(self, at, end)
+
+    def can_expand(self, full: int) -> bool:
+        """Check a compressed frame for strips of `full` bytes. A longer one is cut, but all that was kept is checked."""
+        if not self._plan(full + 1):
+            return False
+        plan = self.sums
+        if plan[SIZE] > full or self.excess:
+            whole = self.excess or (self._plan(MOST_FRAME_BYTES + 1) and plan[SIZE] <= MOST_FRAME_BYTES)
+            if not (whole and self._plan(full) and plan[SIZE] == full):
+                return False
+        return plan[LEAD] + plan[USED] <= full + block_slack(full) + _BORROWED
+
+    def _plan(self, most: int) -> bool:
+        self.sums[SIZE] = most
+        return plan_block(self.data, self.start, self.start + self.size, self.sums)
+
+    def expand(self) -> None:
+        expand_block(self.data, self.start, self.sums)
+        self.size = self.sums[SIZE]
+
+
+def block_slack(full: int) -> int:
+    """How much longer than its `full` bytes of output a block can be, in whole words."""
+    return (full // 255 + 64) & -4

@@ -7,7 +7,7 @@ requests, and two places for frames, so that one can arrive while the other is d
 from ..draw.output import NO_CALIBRATION, RGB, RGB_16
 from ..native import COUNTER_MASK, Window, bind, const, micropython, move, ptr8
 from .finder import MAGIC_STARTS, NOWHERE, PROTOCOLS, Finder
-from .message import MOST_FRAME_BYTES, MOST_REQUEST_BYTES, NO_PIXELS, Message
+from .message import MOST_FRAME_BYTES, MOST_REQUEST_BYTES, NO_PIXELS, Message, block_slack
 
 # The memory for frames, in bytes a pixel
 ONE_FRAME = const(3)  # 16-bit and RGBW frames are refused
@@ -37,7 +37,7 @@ class Parser:
         self.memory = memory
         self._place_width = RGB_16 if memory == TWO_WIDE_FRAMES else RGB
         self.pixels = pixels
-        place = _BEFORE + (self._place_width * pixels + 3) // 4 * 4 + _AFTER
+        place = _BEFORE + (self._place_width * pixels + 3) // 4 * 4 + block_slack(RGB * pixels) + _AFTER
         frames = _INBOX + _BEFORE + MOST_REQUEST_BYTES + _AFTER
         self._data = data = bytearray(frames + place * memory // self._place_width)
         self._window = Window(data)
@@ -167,18 +167,20 @@ class Parser:
         if message is None:
             self.blocked = True
             return None
+        message.protocol, message.header_size = protocol, protocol.HEADER_SIZE
+        message.width, message.trailer = width, header.trailer
+        message.flags = 0
+        message.picture = message.holds_no_header = message.compressed = False
+        move(message.start - message.header_size, at, message.header_size, self._data)
+        protocol.describe(message)
         room = MOST_REQUEST_BYTES
         if width != NO_PIXELS:
             room, self._frame_width, header.last_length = width * self.pixels, width, length
-        message.protocol, message.header_size = protocol, protocol.HEADER_SIZE
-        message.width, message.trailer = width, header.trailer
+            if message.compressed:
+                room += block_slack(room)
         message.stated_size = length if length < room else room
         message.excess = length - message.stated_size
         message.optional = header.optional if length < room else 0
-        message.flags = 0
-        message.picture = message.holds_no_header = False
-        move(message.start - message.header_size, at, message.header_size, self._data)
-        protocol.describe(message)
         return message
 
     def _place_for(self, width: int) -> "Message | None":

@@ -28,13 +28,14 @@ CRC_SIZE = const(4)
 FRAME_8 = const(0x46)  # F
 FRAME_16 = const(0x47)  # G
 FRAME_RGBW = const(0x48)  # H
+FRAME_LZ4 = const(0x5A)  # Z
 SHOW = const(0x53)  # S
 WAIT = const(0x57)  # W
 REQUEST = const(0x51)  # Q
 DATA = const(0x44)  # D
 REPLY = const(0x52)  # R
 
-_WIDTHS = {FRAME_8: RGB, FRAME_16: RGB_16, FRAME_RGBW: RGBW}
+_WIDTHS = {FRAME_8: RGB, FRAME_16: RGB_16, FRAME_RGBW: RGBW, FRAME_LZ4: RGB}
 
 # Flags of a frame
 PICTURE = const(1)
@@ -77,7 +78,9 @@ def read_header(data: bytearray, at: int, header: Header) -> bool:
 def describe(message: Message) -> None:
     message.flags = message.data[message.start - HEADER_SIZE + _FLAGS_AT]
     message.picture = message.flags & PICTURE != 0
-    message.holds_no_header = message.width == NO_PIXELS and kind_of(message) != DATA
+    kind = kind_of(message)
+    message.compressed = kind == FRAME_LZ4
+    message.holds_no_header = message.width == NO_PIXELS and kind != DATA
 
 
 def add_to_check(message: Message, at: int, end: int) -> None:

@@ -1,9 +1,10 @@
-"""What the assembly in kernels.py does, in plain Python. CPython runs these; tests hold the assembly to them."""
+"""What the kernels' assembly does, in plain Python. CPython runs these; tests hold the assembly to them."""
 
 from array import array
 from binascii import crc32
 
 from . import kernels as k
+from . import lz4_kernels as z
 
 
 def mix(levels: bytearray, other: bytearray, count: int, share: int) -> None:
@@ -111,3 +112,51 @@ def add_awa_sums(data: bytearray, start: int, end: int, sums: "array[int]") -> N
         sums[1] += sums[0]
         sums[2] += data[at] ^ sums[3]
         sums[3] = (sums[3] + 1) & 255
+
+
+def _length(half_token: int, block: "bytes | memoryview", at: int) -> "tuple[int, int]":
+    length, more = half_token, half_token == z.MORE_LENGTH
+    while more:
+        length, more, at = length + block[at], block[at] == 255, at + 1
+    return length, at
+
+
+def plan_block(data: bytearray, start: int, end: int, plan: "array[int]") -> bool:
+    """Check an LZ4 block's every length and distance, as far as `plan[SIZE]` of output. If good, fill in the plan."""
+    block, most, at, size, lead = bytes(data[start:end]), plan[z.SIZE], 0, 0, 0
+    try:
+        while size < most:
+            token = block[at]
+            literals, at = _length(token >> 4, block, at + 1)
+            literals = min(literals, most - size)
+            at, size = at + literals, size + literals
+            if size == most or at == len(block):
+                if at > len(block) or literals < min(size, z.LEAST_LAST_LITERALS) * (size < most):
+                    return False
+                break
+            if not 0 < block[at] | block[at + 1] << 8 <= size:
+                return False
+            match, at = _length(token & 15, block, at + 2)
+            size = min(size + match + z.LEAST_MATCH, most)
+            lead = max(lead, size - at)
+    except IndexError:
+        return False
+    plan[z.SIZE], plan[z.USED], plan[z.LEAD] = size, at, lead
+    return True
+
+
+def expand_block(data: bytearray, start: int, plan: "array[int]") -> None:
+    """Expand a planned block where it lies. It first moves up by its lead, in whole words, so `start` is aligned."""
+    place, at, size = memoryview(data)[start:], (plan[z.LEAD] + 3) // 4 * 4, 0
+    moved = plan[z.USED] // 4 * 4 + 4
+    place[at : at + moved] = bytes(place[:moved])
+    while size < plan[z.SIZE]:
+        token = place[at]
+        literals, at = _length(token >> 4, place, at + 1)
+        for _ in range(min(literals, plan[z.SIZE] - size)):
+            place[size], at, size = place[at], at + 1, size + 1
+        if size < plan[z.SIZE]:
+            distance = place[at] | place[at + 1] << 8
+            match, at = _length(token & 15, place, at + 2)
+            for _ in range(min(match + z.LEAST_MATCH, plan[z.SIZE] - size)):
+                place[size], size = place[size - distance], size + 1

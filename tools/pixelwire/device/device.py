@@ -5,6 +5,7 @@ from collections.abc import Callable
 from types import TracebackType
 from typing import Any, Self
 
+import lz4.block
 import numpy as np
 from numpy.typing import NDArray
 
@@ -71,17 +72,21 @@ class Device:
 
     # Frames
 
-    def send(self, colours: NDArray[Any], flags: int = 0) -> None:
+    def send(self, colours: NDArray[Any], flags: int = 0, *, compress: bool = True) -> None:
         """Pixels in the wire's order: RGB at 8 or 16 bits, or RGBW at 8. They go in the best form that it takes."""
         self.require_outputs()
         colours = colours[: self.pixels]
         if colours.shape[1] == 4 and (self.loses_white() or not self._has_white()):
             colours = np.minimum(colours[:, :3].astype(np.uint16) + colours[:, 3:], 255).astype(np.uint8)
-        if colours.itemsize == 2 and not self._greeting["wide_frames"]:
+        if colours.itemsize == 2 and not (self._greeting["wide_frames"] and (colours % 257).any()):
             colours = narrowed(colours)
-        kind = pxw.FRAME_16 if colours.itemsize == 2 else pxw.FRAME_8
+        kind = pxw.FRAME_RGBW if colours.shape[1] == 4 else pxw.FRAME_16 if colours.itemsize == 2 else pxw.FRAME_8
         payload = colours.astype(f"<u{colours.itemsize}", copy=False).tobytes()
-        self.connection.write(pxw.message(pxw.FRAME_RGBW if colours.shape[1] == 4 else kind, payload, flags))
+        if kind == pxw.FRAME_8 and compress and self._greeting.get("compressed_frames"):
+            block = lz4.block.compress(payload, store_size=False)
+            if len(block) < len(payload):
+                kind, payload = pxw.FRAME_LZ4, block
+        self.connection.write(pxw.message(kind, payload, flags))
 
     def _has_white(self) -> bool:
         return any("w" in chip_of(self.settings, spec).order for spec in self.settings["outputs"])

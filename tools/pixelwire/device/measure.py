@@ -16,7 +16,7 @@ _DIM = 8  # test frames stay under this level, so that they need no large supply
 
 
 def flood(pico: Device, seconds: float) -> dict[str, Any]:
-    """Send frames as fast as it takes them."""
+    """Send raw frames as fast as it takes them."""
     frames = np.random.default_rng(0).integers(0, _DIM, (8, pico.pixels, 3), np.uint8)
     pico.send(frames[0])
     pico.wait()
@@ -24,7 +24,7 @@ def flood(pico: Device, seconds: float) -> dict[str, Any]:
     began, cpu_began, sent = time.monotonic(), time.process_time(), 0
     while time.monotonic() - began < seconds:
         sent += 1
-        pico.send(frames[sent % len(frames)])
+        pico.send(frames[sent % len(frames)], compress=False)
         if pico.pixels < _FEW_PIXELS and not sent % _MOST_QUEUED:
             pico.wait()  # thousands of small frames would fit in the port's buffers, and outlast the run
     pico.wait()
