@@ -11,6 +11,8 @@ from .output import Output, Table
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from ..settings_types import LimitSpec, OutputSpec, Settings
 
 
@@ -36,23 +38,20 @@ class Meter:
         self.allowance = _allowance(spec, self.idle)
         self.current = 0  # of the LEDs alone
         self._places = array("H", [max(currents.places)]) if currents.series else currents.places
-        self._sum_brightest = None
+        self._sum: Callable[..., int] = sum_codes
         if currents.series:
             from .series import sum_brightest
 
-            self._sum_brightest = sum_brightest
+            self._sum = sum_brightest
 
     def weigh(self, buffer: bytearray) -> int:
         """Rounded up. Call it before the encoder's `finish`."""
         encoder, total = self.output.encoder, 0
         top, at = encoder.top, encoder.first
         for full in self._places:
-            if self._sum_brightest is None:
-                codes = sum_codes(buffer, encoder.whole_strip, at)
-            else:
-                codes = self._sum_brightest(buffer, encoder)
+            codes = self._sum(buffer, encoder.whole_strip, at)
             total += codes // top * full + (codes % top * full + top - 1) // top
-            at += encoder.unit
+            at += encoder.spacing
         self.current = total
         return total
 

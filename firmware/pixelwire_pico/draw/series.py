@@ -1,33 +1,21 @@
 """For chips that draw by each pixel's brightest channel."""
 
-from ..native import micropython, ptr8, ptr16
-from ..send.encoder import Encoder
-
-
-def sum_brightest(buffer: bytearray, encoder: Encoder) -> int:
-    return _sum_brightest(
-        encoder.first,
-        encoder.channels,
-        buffer,
-        encoder.pixels,
-        encoder.stride,
-        encoder.shift,
-        encoder.top,
-        encoder.flip,
-    )
+from ..native import micropython, ptr8, ptr16, ptr32
+from ..system.kernels import CHANNELS, COUNT, FLIP, SHIFT, SPACING, STRIDE, TOP, WIDE
 
 
 @micropython.viper
-def _sum_brightest(
-    at: int, channels: int, narrow: ptr8, count: int, stride: int, shift: int, top: int, flip: int
-) -> int:
-    wide, codes = ptr16(narrow), 0
-    for _ in range(count):
-        brightest = 0
-        for place in range(channels):
-            code = wide[(at >> 1) + place] >> shift & top if top > 255 else narrow[at + place] ^ flip
+def sum_brightest(units: ptr8, encoding: ptr32, at: int) -> int:
+    """As `sum_codes`, but of each pixel's highest code."""
+    wide, is_wide, codes = ptr16(units), encoding[WIDE], 0
+    shift, top, flip = encoding[SHIFT], encoding[TOP], encoding[FLIP]
+    for _ in range(encoding[COUNT]):
+        brightest, place = 0, at
+        for _channel in range(encoding[CHANNELS]):
+            code = wide[place >> 1] >> shift & top if is_wide else units[place] ^ flip
             if code > brightest:
                 brightest = code
+            place += encoding[SPACING]
         codes += brightest
-        at += stride
+        at += encoding[STRIDE]
     return codes

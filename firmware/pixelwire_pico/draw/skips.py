@@ -29,8 +29,10 @@ class Skips:
     def darken(self, side: int) -> None:
         for output, marks in self._jobs:
             encoder = output.encoder
-            size = encoder.channels * encoder.unit
-            _darken(0, marks, encoder.pixels, output.buffers[side], encoder.first, encoder.stride, size, encoder.flip)
+            buffer, at = output.buffers[side], encoder.first
+            for _ in range(encoder.channels):
+                _darken(0, marks, encoder.pixels, buffer, at, encoder.stride, encoder.unit, encoder.flip)
+                at += encoder.spacing
 
 
 @micropython.viper

@@ -29,6 +29,8 @@ BACKUP_LEAD = const(3)  # bytes that a backup line sends ahead of the frame
 class Encoder:
     """A buffer is `lead` zero units, the pixels, any padding, then `tail` zero units."""
 
+    lanes = 1  # pins that the buffer feeds
+
     def __init__(self, chip: Chip, pixels: int, order: str = "", invert: bool = False, backup: bool = False) -> None:
         order = order or chip.order
         if sorted(order) != sorted(chip.order):
@@ -55,6 +57,8 @@ class Encoder:
         self.size = (self.lead + padded * self.stride + self.tail) * self.unit
         self.units = self.size // self.unit - (pixels if chip.framing == "lpd6803" else 0)
         self.stride *= self.unit
+        self.spacing = self.unit  # from a channel to the next
+        self.bit_times = self.units * self.unit_bits
 
         # Times 0x1001, a 12-bit code has its low nibble in front of its high byte.
         self.shift = 16 - chip.bits if self.unit == 2 and not (chip.lsb_first or chip.low_nibble_first) else 0
@@ -76,15 +80,20 @@ class Encoder:
                 buffer[at] = 0xFF  # 111, then full brightness
         return buffer
 
+    def interleave(self, slot: int, slots: int) -> None:
+        """Write only one of each `slots` units, in a buffer that other strips share."""
+        self.first, self.spacing, self.stride = slot * self.unit, slots * self.unit, slots * self.stride
+        self.whole_strip = self.encoding_at(0)
+
     def encoding_at(self, levels_at: int) -> "array[int]":
         """An encoding of its own for the whole strip, from that pixel of a levels buffer."""
         encoding = array("I", self._encoding)
-        set_span(encoding, 8 * levels_at, self.pixels, self.first, self.stride, self.unit)
+        set_span(encoding, 8 * levels_at, self.pixels, self.first, self.stride, self.spacing)
         return encoding
 
     def pack(self, buffer: bytearray, first: int, levels: bytearray, count: int, scale: int) -> None:
         """Encode `count` pixels of `levels` as this strip's pixels from `first`."""
-        set_span(self._encoding, 0, count, self.first + first * self.stride, self.stride, self.unit)
+        set_span(self._encoding, 0, count, self.first + first * self.stride, self.stride, self.spacing)
         self._encoding[SCALE], self._encoding[THRESHOLD] = scale, rounding(scale)
         pack(levels, buffer, self._encoding)
 

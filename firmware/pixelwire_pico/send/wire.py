@@ -157,7 +157,7 @@ class Wire:
         schedule[_JOBS_END] = len(schedule)
         if chip.framing == "lpd880x":
             self._lines[-1].machine.put(bytes(encoder.tail))  # the chain wakes up unarmed
-        sending_us = program.microseconds(encoder.units * encoder.unit_bits)
+        sending_us = program.microseconds(encoder.bit_times)
         self.frame_us = schedule[_FRAME_US] = max(self.frame_us, sending_us + chip.reset_us + _SLACK_US)
         settling_us = chip.reset_us + _SLACK_US + program.microseconds(8 * (_FIFO_DEPTH + 1))
         schedule[_BUSY_US] = max(schedule[_BUSY_US], settling_us)

@@ -86,7 +86,7 @@ def translate(source: bytearray, target: bytearray, encoding: "array[int]", tabl
             entry = (
                 256 * place + source[encoding[k.FROM] + encoding[k.SOURCE_STRIDE] * pixel + encoding[k.COLOURS + place]]
             ) * size
-            at = encoding[k.TO] + place * size + pixel * encoding[k.STRIDE]
+            at = encoding[k.TO] + place * encoding[k.SPACING] + pixel * encoding[k.STRIDE]
             memoryview(target)[at : at + size] = table[entry : entry + size]
 
 
