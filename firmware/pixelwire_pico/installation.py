@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
     from .settings_types import Settings
 
+_TIGHT_BYTES = const(16_000)  # left over, beyond what is counted as needed
 _TIGHT_THRESHOLD = const(4096)  # bytes allocated between collections
 
 
@@ -40,9 +41,10 @@ class Installation:
             link.resize(1, ONE_FRAME)  # frees the old memory
             gc.collect()
             left = gc.mem_free() - memory.needed(settings)
-            tight = left < memory.reserve(settings)
+            share = memory.for_frames(settings, pixels, left)
+            tight = left - (share - ONE_FRAME) * pixels < _TIGHT_BYTES
             try:
-                link.resize(pixels, memory.for_frames(pixels, left))
+                link.resize(pixels, share)
             except MemoryError:  # there is enough, but not in one piece
                 link.resize(pixels, ONE_FRAME)
         self.settings = settings
@@ -62,7 +64,7 @@ class Installation:
         check(settings)
         before = self.settings
         try:
-            if wiring_of(settings) != wiring_of(before):
+            if wiring_of(settings) != wiring_of(before) or self._lacks_room_for_shows(settings):
                 self.build(settings)
             else:
                 self.settings = settings
@@ -74,6 +76,13 @@ class Installation:
             self.settings = settings
             self.build(before)
             raise
+
+    def _lacks_room_for_shows(self, settings: "Settings") -> bool:
+        """Then a rebuild takes the room from the buffers that only add speed."""
+        if memory.shows_open(settings) <= memory.shows_open(self.settings):
+            return False
+        gc.collect()
+        return gc.mem_free() < memory.reserve(settings) - _TIGHT_BYTES // 2
 
     def replay(self) -> None:
         """Start standalone playback afresh."""

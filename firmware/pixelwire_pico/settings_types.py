@@ -57,6 +57,7 @@ class Settings(LimitSpec):
     blend: NotRequired[bool]
     frame_port: NotRequired[str]
     adalight_greeting: NotRequired[bool]
+    lanes: NotRequired[list[list[int]]]  # the first pin, and the count, of outputs that share a state machine
     chips: NotRequired[dict[str, dict[str, object]]]  # the facts of each `Chip` of the user's own
     patterns: NotRequired[list[str]]  # the user's own
     layout: NotRequired[bool]  # whether there is a file of it

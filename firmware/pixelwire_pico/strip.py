@@ -55,6 +55,7 @@ class Strip:
         if backup_pin is not None:
             spec["backup_pin"] = backup_pin
         self._output = Output(CHIPS[chip], spec)
+        self._output.buffers.append(self._output.encoder.new_buffer())
         self._output.set_colour(spec, {}, self._output.encoder.unit)
         self._levels = new_levels(CHUNK)
         self._wire = Wire()

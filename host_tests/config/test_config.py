@@ -111,8 +111,8 @@ def test_mistakes_name_their_cause(tmp_path, old, new, message):
 @pytest.mark.parametrize(
     ("outputs", "top", "message"),
     [
-        ([output(pin=pin) for pin in range(9)], {}, "the most is 8"),
-        ([output(pin=pin) for pin in range(8)], {"board": "Pico W"}, "8 PIO state machines"),
+        ([output(pin=2)] * 31, {}, "the most is 30"),
+        ([output(pin=2 * pin) for pin in range(8)], {"board": "Pico W"}, "8 PIO state machines"),
         ([output(pixels=1000, pin=pin, standalone={"show": "a"}) for pin in range(8)], {}, "memory holds"),
         ([output("lb1908", 1000)], {"max_milliamps": 1000}, "1400 mA with every LED off"),
         ([output("lb1908", 100, max_milliamps=100)], {}, "output 1 .* 140 mA with every LED off"),

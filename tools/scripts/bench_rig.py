@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+import lz4.block
 import numpy as np
 
 from pixelwire.config import loading
@@ -16,7 +17,7 @@ from pixelwire_pico.receive import pxw
 
 
 def installation(chip: str, outputs: int, pixels: int, **top: Any) -> loading.Config:
-    tables = [{"chip": chip, "pin": 2 * number, "pixels": pixels} for number in range(outputs)]
+    tables = [{"chip": chip, "pin": number * (2 if outputs <= 8 else 1), "pixels": pixels} for number in range(outputs)]
     if CHIPS[chip].framing:
         tables = [table | {"clock_pin": 2 * number + 1} for number, table in enumerate(tables)]
     return loading.from_table({"output": tables, "standalone": {"pattern": "off", "timeout": 600}} | top)
@@ -58,6 +59,20 @@ PROTOCOLS: dict[str, Callable[[bytes], bytes]] = {
 }
 
 
+def compressed(rgb: bytes) -> bytes:
+    """As the PC's package sends it."""
+    block = lz4.block.compress(rgb, store_size=False)
+    return pxw.message(pxw.FRAME_LZ4, block) if len(block) < len(rgb) else pxw.message(pxw.FRAME_8, rgb)
+
+
+def stripes(pixels: int, seed: int) -> bytes:
+    """Short runs of random colours, which LZ4 brings to a quarter. Many short sequences are the slowest to expand."""
+    random = np.random.default_rng(seed)
+    return np.repeat(random.integers(0, 256, (pixels, 3), np.uint8), random.integers(4, 15, pixels), 0)[
+        :pixels
+    ].tobytes()
+
+
 def noise(pixels: int, seed: int) -> bytes:
     return np.random.default_rng(seed).bytes(3 * pixels)
 
@@ -77,7 +92,7 @@ def rate(virtual: VirtualPico, frames: int, feed: Callable[[], None] = lambda: N
             feed()
             return strip.frame_count >= count
 
-        virtual.run_until(reached, most=30, step=0.0005)
+        virtual.run_until(reached, most=3 + frames / 10, step=0.0005)
         return strip.frames[count - strip.frame_count - 1].start, virtual.machine.now, virtual.machine.busy_ns
 
     first = strip.frame_count + warm_up
@@ -88,6 +103,11 @@ def rate(virtual: VirtualPico, frames: int, feed: Callable[[], None] = lambda: N
 
 
 def flooded(virtual: VirtualPico, name: str, frames: int = 8) -> Rate:
+    """With frames of noise, in this protocol."""
+    return flooded_with(virtual, lambda number: PROTOCOLS[name](noise(virtual.config.pixels, number)), frames)
+
+
+def flooded_with(virtual: VirtualPico, message: Callable[[int], bytes], frames: int) -> Rate:
     """The rate while the PC sends different frames as fast as USB takes them."""
     port, sent = virtual.frame_port, 0
 
@@ -95,7 +115,7 @@ def flooded(virtual: VirtualPico, name: str, frames: int = 8) -> Rate:
         nonlocal sent
         while len(port.writes) < 2 or sum(map(len, port.writes)) < 2000:
             sent += 1
-            virtual.usb.write(port, PROTOCOLS[name](noise(virtual.config.pixels, sent)))
+            virtual.usb.write(port, message(sent))
 
     measured = rate(virtual, frames, feed)
     virtual.run_until(lambda: not port.writes)

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from .colour import Grade
     from .output import Table
     from .power import Limiter
+    from .sharing import Group, Sharing
     from .skips import Skips
     from .smoothing import Smoothing
 
@@ -29,10 +30,12 @@ _LAST_CALL_US = const(2000)  # longer than a step of the main loop, beside a dra
 class Display:
     def __init__(self) -> None:
         self.outputs: list[Output] = []
-        self._unfinished: list[Output] = []  # those whose encoders have a last step
+        self._unfinished: list[Output | Group] = []  # those whose encoders have a last step
         self.wire = Wire()
         self._levels = colour.new_levels(colour.CHUNK)
         self._skips: Skips | None = None
+        self._sharing: Sharing | None = None
+        self._lead_us = 0  # how long before the wire is free a frame may be drawn into its only buffer
         self.limiter: Limiter | None = None
         self.smoothing: Smoothing | None = None
         self._sides = 1
@@ -52,7 +55,17 @@ class Display:
         for number, spec in enumerate(settings["outputs"]):
             self.outputs.append(Output(chip_of(settings, spec), spec, number, offset))
             offset += spec["pixels"]
-        self._unfinished = [output for output in self.outputs if output.encoder.needs_finish]
+        groups: list[Group] = []
+        if settings.get("lanes"):
+            from .sharing import Sharing
+
+            self._sharing = Sharing(settings, self.outputs, self.wire)
+            groups = self._sharing.groups
+        alone = [output for output in self.outputs if not any(output in group.outputs for group in groups)]
+        lines: list[Output | Group] = alone + groups
+        for line in lines:
+            line.buffers.append(line.encoder.new_buffer())
+        self._unfinished = [line for line in lines if line.encoder.needs_finish]
         if settings.get("dither") or settings.get("blend"):
             from .smoothing import Smoothing
 
@@ -63,11 +76,14 @@ class Display:
             self._skips = Skips(settings, self.outputs)
         gc.collect()
         # With a second set of buffers, the next frame is drawn while this one is sent.
-        if gc.mem_free() > sum(output.encoder.size for output in self.outputs) + reserve:
+        if gc.mem_free() > sum(line.encoder.size for line in lines) + reserve:
             self._sides = 2
-            for output in self.outputs:
-                output.buffers.append(output.encoder.new_buffer())
-        for output, spec in zip(self.outputs, settings["outputs"]):
+            for line in lines:
+                line.buffers.append(line.encoder.new_buffer())
+        if self._sharing is not None:
+            self._sharing.connect()
+        for output in alone:
+            spec = settings["outputs"][output.number]
             pins = spec["pin"], spec.get("clock_pin"), spec.get("clock_hz", 0), spec.get("backup_pin")
             self.wire.add(output.encoder, output.buffers, *pins)
         self.adjust(settings)
@@ -85,12 +101,15 @@ class Display:
             from .power import Limiter
 
             self.limiter = Limiter(settings, self.outputs)
+        plain = self._sides == 1 and not (self.limiter or self.smoothing or self._skips)
+        self._lead_us = self._sharing.lead_us if self._sharing and plain else 0
 
     def close(self) -> None:
         self.wire.close()
         self.outputs.clear()
         self._unfinished.clear()
-        self.smoothing = self.limiter = self._skips = None
+        self.smoothing = self.limiter = self._skips = self._sharing = None
+        self._lead_us = 0
         self._sides, self._side = 1, 0
         self.ready = self._streamed = self.held = False
 
@@ -105,7 +124,7 @@ class Display:
         while the link can wait too, the work is left until the wire is nearly free.
         """
         if not self.ready:
-            return 0 if self._sides == 2 else self.wire.wait_us()
+            return 0 if self._sides == 2 else max(0, self.wire.wait_us() - self._lead_us)
         if self.held:
             return 0
         wait_us = self.wire.wait_us()
@@ -142,6 +161,13 @@ class Display:
 
     def _encode(self, source: "Source | None") -> None:
         side, limiter, dimmed = self._side, self.limiter, None
+        if self._sharing is not None:
+            if self._lead_us:
+                if self._sharing.follow_wire(source, self._levels):
+                    self.ready = True
+                    return
+                self.wire.wait()
+            self._sharing.blacken_padding(side)
         if limiter is not None:
             limiter.lift()
             self.limiting, dimmed = False, limiter.dimmed
@@ -156,8 +182,8 @@ class Display:
             if limiter is None or limiter.admits(side):
                 break
             self.limiting = True
-        for output in self._unfinished:
-            output.encoder.finish(output.buffers[side])
+        for line in self._unfinished:
+            line.encoder.finish(line.buffers[side])
         self.ready = True
 
     def send(self) -> int:

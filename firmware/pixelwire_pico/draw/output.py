@@ -75,13 +75,13 @@ class Output:
         backup = spec.get("backup_pin") is not None
         self.encoder = Encoder(chip, self.pixels, spec.get("order", ""), spec.get("invert", False), backup)
         self.scale = WHOLE  # less while a power limit dims it
-        self.buffers = [self.encoder.new_buffer()]
+        self.buffers: list[bytearray] = []  # one, or two to take in turn
         self._extract_white = None
         if self.encoder.channels == RGBW:
             from .white import extract_white
 
             self._extract_white = extract_white
-        bind(self, "draw")
+        bind(self, "draw", "table_for")
 
     def set_colour(self, spec: "OutputSpec", shared: "dict[str, tuple[Grade, Table]]", unit: int) -> None:
         """Call before drawing, with the same `shared` for every output, and the `unit` of the encoder to be used."""
@@ -89,12 +89,20 @@ class Output:
         if key not in shared:
             grade = Grade(spec.get("gamma"), spec.get("brightness", 1), spec.get("white_balance", [1, 1, 1]))
             shared[key] = grade, Table(256 * self.encoder.channels * unit)
-        self._grade, self._table = shared[key]
+        self._grade, self.table = shared[key]
 
     def warm_up(self, levels: bytearray) -> None:
         """Make the table now, so that a stream's first frame is as prompt as the rest."""
-        if self._table.grade is None:
-            self._table.make(self.encoder, self._grade, picture=False, scale=WHOLE, levels=levels)
+        if self.table.grade is None:
+            self.table.make(self.encoder, self._grade, picture=False, scale=WHOLE, levels=levels)
+
+    def table_for(
+        self, source: Source, encoder: Encoder, scale: int, levels: bytearray, dimmed: "Table | None"
+    ) -> bytearray:
+        table = self.table if scale == WHOLE or dimmed is None else dimmed
+        if table.grade is not self._grade or table.picture != source.picture or table.scale != scale:
+            table.make(encoder, self._grade, source.picture, scale, levels)
+        return table.units
 
     def draw(
         self, source: Source, encoder: Encoder, buffer: bytearray, scale: int, levels: bytearray, dimmed: "Table | None"
@@ -104,10 +112,7 @@ class Output:
             at = source.start + self.offset * width
             if encoder.channels < width:
                 fold_white(source.data, at, self.pixels)
-            table = self._table if scale == WHOLE or dimmed is None else dimmed
-            if table.grade is not self._grade or table.picture != source.picture or table.scale != scale:
-                table.make(encoder, self._grade, source.picture, scale, levels)
-            encoder.translate(buffer, source.data, at, width, table.units)
+            encoder.translate(buffer, source.data, at, width, self.table_for(source, encoder, scale, levels, dimmed))
             return
         first = 0
         while first < self.pixels:  # a range with a named step would allocate

@@ -81,7 +81,7 @@ class Message(Pixels):
         self.protocol.add_to_check(self, at, end)
 
     def can_expand(self, full: int) -> bool:
-        """Check a compressed frame for strips of `full` bytes. A longer one is cut, but all that was kept is checked."""
+        """Check a compressed frame for strips of `full` bytes. A longer one is cut."""
         if not self._plan(full + 1):
             return False
         plan = self.sums

@@ -29,7 +29,7 @@ BACKUP_LEAD = const(3)  # bytes that a backup line sends ahead of the frame
 class Encoder:
     """A buffer is `lead` zero units, the pixels, any padding, then `tail` zero units."""
 
-    lanes = 1  # pins that the buffer feeds
+    lanes = slots = 1  # pins that the buffer feeds, and its bits for each moment
 
     def __init__(self, chip: Chip, pixels: int, order: str = "", invert: bool = False, backup: bool = False) -> None:
         order = order or chip.order

@@ -7,11 +7,13 @@ fraction makes pulses jitter.
 from ..chip import Chip
 from ..native import const
 
-_OUT_X = const(0x6021)  # out x, 1
+_OUT_X = const(0x6020)  # out x, with the number of bits added
 _OUT_PIN = const(0x6001)  # out pins, 1
 _SET_HIGH = const(0xE001)  # set pins, 1
 _SET_LOW = const(0xE000)  # set pins, 0
 _MOV_PIN_X = const(0xA001)  # mov pins, x
+_ALL_HIGH = const(0xA00B)  # mov pins, ~null
+_ALL_LOW = const(0xA003)  # mov pins, null
 _NOP = const(0xA042)  # mov y, y
 
 _MOST_STEPS = const(8)  # four different programs must share a PIO block's 32 instructions
@@ -26,6 +28,12 @@ class Program:
         self.steps = tuple(steps)
         self.cycles = divider * sum(step[2] for step in steps)
         self._system_hz = system_hz
+
+    def widened(self, bits: int) -> "Program":
+        """The same single-wire pulses, from `bits` bits at a time on as many pins. `set` reaches only five."""
+        wider = {_OUT_X + 1: _OUT_X + bits, _SET_HIGH: _ALL_HIGH, _SET_LOW: _ALL_LOW}
+        steps = [(wider.get(instruction, instruction), side, cycles) for instruction, side, cycles in self.steps]
+        return Program(self.divider, steps, self._system_hz)
 
     def microseconds(self, bits: int) -> int:
         return -(-bits * self.cycles * 1_000_000 // self._system_hz)
@@ -64,7 +72,7 @@ def single_wire(chip: Chip, system_hz: int) -> Program:
         one = _high_time(chip.t1h, chip.t1l, period, khz, tick)
         if not 0 < zero < one or period * tick >= chip.bit[1] * khz:
             continue
-        steps = [(_OUT_X, None, 1)] + _hold(_SET_HIGH, None, zero) + _hold(_MOV_PIN_X, None, one - zero)
+        steps = [(_OUT_X + 1, None, 1)] + _hold(_SET_HIGH, None, zero) + _hold(_MOV_PIN_X, None, one - zero)
         steps += _hold(_SET_LOW, None, period - one - 1)
         cost = 4 * abs(period * tick - max(floor, chip.typical_bit) * khz)
         cost += abs(zero * tick - chip.t0h[1] * khz) + abs(one * tick - chip.t1h[1] * khz)

@@ -46,19 +46,19 @@ _CALLS: "Any" = ticks_us, machine.disable_irq, machine.enable_irq  # one look-up
 _taken: "list[int]" = []
 _drivers: "dict[machine.Pin, Wire]" = {}
 _assembled: "dict[object, Any]" = {}
-_loaded: "list[tuple[int, object]]" = []  # (PIO block, steps), once for each line that runs them
+_loaded: "list[tuple[int, object]]" = []  # (PIO block, key of _assembled), once for each line that runs them
 
 
-def _assemble(program: "Program") -> "Any":
+def _assemble(program: "Program", lanes: int) -> "Any":
     steps = program.steps
-    if steps not in _assembled:
+    if (steps, lanes) not in _assembled:
         low = rp2.PIO.OUT_LOW
-        pins: dict[str, Any] = {"set_init" if steps[0][1] is None else "sideset_init": low}
-        _assembled[steps] = rp2.asm_pio(out_init=low, autopull=True, **pins)(source_of(steps))
-    return _assembled[steps]
+        pins: dict[str, Any] = {"set_init" if steps[0][1] is None else "sideset_init": low, "out_init": (low,) * lanes}
+        _assembled[steps, lanes] = rp2.asm_pio(autopull=True, **pins)(source_of(steps))
+    return _assembled[steps, lanes]
 
 
-def _started_machine(program: "Program", **options: "Any") -> "tuple[int, Any]":
+def _started_machine(program: "Program", lanes: int, **options: "Any") -> "tuple[int, Any]":
     """The first free state machine whose block has room for the program."""
     problem = "no PIO state machine is free"
     full_block = None
@@ -71,7 +71,7 @@ def _started_machine(program: "Program", **options: "Any") -> "tuple[int, Any]":
             continue  # the radio has it, or this chip has only eight
         if not candidate.active():
             try:
-                candidate.init(_assemble(program), freq=machine.freq() // program.divider, **options)
+                candidate.init(_assemble(program, lanes), freq=machine.freq() // program.divider, **options)
                 return number, candidate
             except OSError:
                 problem, full_block = "PIO's instruction memory is full", number // 4
@@ -80,15 +80,18 @@ def _started_machine(program: "Program", **options: "Any") -> "tuple[int, Any]":
 
 class _Line:
     def __init__(self, encoder: Encoder, program: "Program", pin: int, clock_pin: "int | None") -> None:
-        self.pins = [machine.Pin(each, machine.Pin.OUT, value=0) for each in (pin, clock_pin) if each is not None]
-        self._steps = program.steps
+        lanes = encoder.lanes
+        pins = range(pin, pin + lanes) if lanes > 1 else (pin, clock_pin)
+        self.pins = [machine.Pin(each, machine.Pin.OUT, value=0) for each in pins if each is not None]
+        self._code = program.steps, lanes
         dma: Any = rp2.DMA()  # the stubs lack some of it
         self.dma = dma
         try:
             self._number, self.machine = _started_machine(
                 program,
+                lanes,
                 out_base=self.pins[0],
-                out_shiftdir=rp2.PIO.SHIFT_RIGHT if encoder.chip.lsb_first else rp2.PIO.SHIFT_LEFT,
+                out_shiftdir=rp2.PIO.SHIFT_RIGHT if encoder.chip.lsb_first or lanes > 1 else rp2.PIO.SHIFT_LEFT,
                 pull_thresh=encoder.unit_bits,
                 **{"set_base" if clock_pin is None else "sideset_base": self.pins[-1]},
             )
@@ -96,11 +99,11 @@ class _Line:
             self.dma.close()
             raise
         _taken.append(self._number)
-        _loaded.append((self._number // 4, self._steps))
+        _loaded.append((self._number // 4, self._code))
         self.machine.active(1)
         # A narrow write is repeated across the FIFO's word, so either shift direction finds the unit.
         request = self._number // 4 * 8 + self._number % 4
-        control = self.dma.pack_ctrl(size=encoder.unit - 1, inc_write=False, treq_sel=request, high_pri=True)
+        control = self.dma.pack_ctrl(size=encoder.unit >> 1, inc_write=False, treq_sel=request, high_pri=True)
         # MicroPython 1.25's defaults for these are wrong on the RP2350.
         control = self.dma.pack_ctrl(default=control, chain_to=dma.channel, ring_size=0, ring_sel=0)
         self.dma.config(write=self.machine, ctrl=control)
@@ -113,9 +116,9 @@ class _Line:
             pin.init(machine.Pin.OUT, value=0)
         _taken.remove(self._number)
         block = self._number // 4
-        _loaded.remove((block, self._steps))
-        if (block, self._steps) not in _loaded:
-            rp2.PIO(block).remove_program(_assembled[self._steps])
+        _loaded.remove((block, self._code))
+        if (block, self._code) not in _loaded:
+            rp2.PIO(block).remove_program(_assembled[self._code])
 
 
 class Wire:
@@ -142,6 +145,8 @@ class Wire:
         from .waveform import program_for
 
         program = program_for(chip, machine.freq(), clock_hz)
+        if encoder.lanes > 1:
+            program = program.widened(encoder.slots)
         for each in (pin, clock_pin, backup_pin):
             earlier = None if each is None else _drivers.get(machine.Pin(each))
             if earlier is not None and earlier is not self:
@@ -183,6 +188,11 @@ class Wire:
     def wait_us(self) -> int:
         """How long until the next frame may start."""
         return _left_us(self._schedule, ticks_us())
+
+    def unread_units(self) -> int:
+        """Of the first line's buffer, by DMA, in the frame under way."""
+        dma = self._lines[0].dma
+        return dma.count if dma.active() else 0
 
     @micropython.native  # so that a Ctrl-C waits too
     def wait(self) -> None:

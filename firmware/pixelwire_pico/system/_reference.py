@@ -4,6 +4,7 @@ from array import array
 from binascii import crc32
 
 from . import kernels as k
+from . import lane_kernels as lanes
 from . import lz4_kernels as z
 
 
@@ -112,6 +113,16 @@ def add_awa_sums(data: bytearray, start: int, end: int, sums: "array[int]") -> N
         sums[1] += sums[0]
         sums[2] += data[at] ^ sums[3]
         sums[3] = (sums[3] + 1) & 255
+
+
+def exchange(buffer: bytearray, start: int, end: int, how: "array[int]") -> None:
+    """Trade bits between pairs of words, or within words, from byte `start` to `end`. There is at least one pair."""
+    words, distance = memoryview(buffer).cast("I"), how[lanes.DISTANCE]
+    for at in range(start + how[lanes.FIRST], end, how[lanes.STEP]):
+        partner = (at + how[lanes.PARTNER]) % 2**32 // 4
+        differing = (words[at // 4] >> distance ^ words[partner]) & how[lanes.MASK]
+        words[partner] ^= differing
+        words[at // 4] ^= differing << distance
 
 
 def _length(half_token: int, block: "bytes | memoryview", at: int) -> "tuple[int, int]":

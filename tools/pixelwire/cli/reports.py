@@ -145,6 +145,10 @@ def plan(config: ConfigFile, as_json: Json = False) -> None:
     ]
     print_table(("Output", "Chip", "Pixels", "Wire fps", "LED supply", "Full white, mA"), rows)
     tell("\nFrame rate: at most {fps:.1f} fps. The wire allows {wire_fps:.1f}, and USB {usb_fps:.1f}.".format(**found))
+    if found["usb_fps"] < found["wire_fps"]:
+        tell("Frames that compress, as most shows do, pass USB's limit when pixelwire sends them.")
+    for pins in found["shared_pins"]:
+        tell(f"The outputs on GPIO {pins[0]} to {pins[-1]} share one state machine.")
     tell("Memory: {memory_bytes:,} bytes, leaving {memory_left_bytes:,}.".format(**found))
     limit = f"limited to {found['max_milliamps']:,.0f} mA" if found["max_milliamps"] else "with no shared limit"
     tell(f"Current: {found['idle_milliamps']:,.0f} mA dark and {found['worst_milliamps']:,.0f} mA at worst, {limit}.")

@@ -10,7 +10,6 @@ from typing import Annotated, Any
 import typer
 
 from pixelwire_pico.chips import CHIPS
-from pixelwire_pico.settings import MOST_OUTPUTS
 
 from .. import files
 from ..config import loading
@@ -51,11 +50,37 @@ def _ask_number(question: str, default: int | None, check: Callable[[int], objec
             say(str(error))
 
 
-def _ask_output(board: str, earlier: list[dict[str, Any]], probing: bool) -> dict[str, Any]:
+def _free_pins(board: str, earlier: list[dict[str, Any]]) -> list[int]:
     used = [output.get(key) for output in earlier for key in ("pin", "clock_pin")]
-    free = [pin for pin in all_boards()[board].pins if pin >= 2 and pin not in used]
-    chip = _choose("Which chip is on the strip?", _FAMILIES if probing else list(CHIPS))
-    output: dict[str, Any] = {"chip": chip, "pixels": 1}
+    return sorted((pin for pin in all_boards()[board].pins if pin not in used), key=lambda pin: pin < 2)  # UART last
+
+
+def _next_pins(board: str, earlier: list[dict[str, Any]], chips: list[str] | None = None) -> dict[str, int]:
+    """The first pins on which one of these chips can be added, if any. By default, any chip so far."""
+    free = _free_pins(board, earlier)
+    for chip in chips or dict.fromkeys([*(output["chip"] for output in earlier), "p1806"]):
+        for pin in free:
+            pins = {"pin": pin}
+            if CHIPS[chip].framing:
+                pins["clock_pin"] = next((other for other in free if other != pin), pin)
+            with suppress(PixelwireError):
+                loading.from_table({"board": board, "output": [*earlier, {"chip": chip, "pixels": 1} | pins]})
+                return pins
+    return {}
+
+
+def _ask_output(board: str, earlier: list[dict[str, Any]], probing: bool) -> dict[str, Any]:
+    free, choices = _free_pins(board, earlier), _FAMILIES if probing else list(CHIPS)
+    while True:
+        chip = _choose("Which chip is on the strip?", choices)
+        modes = [output["chip"] for output in earlier if probing and output["chip"].startswith(f"{chip}-")]
+        if workable := next(
+            ((mode, pins) for mode in (chip, *modes) if (pins := _next_pins(board, earlier, [mode]))), None
+        ):
+            break
+        say("No state machine or pin is left for that chip. Choose one that an earlier single-wire strip has.")
+    mode, pins = workable
+    output: dict[str, Any] = {"chip": mode, "pixels": 1}
 
     def ask(key: str, question: str, default: int | None) -> None:
         def check(value: int) -> None:
@@ -64,14 +89,14 @@ def _ask_output(board: str, earlier: list[dict[str, Any]], probing: bool) -> dic
 
         output[key] = _ask_number(question, default, check)
 
-    ask("pin", "Which GPIO drives its data?", free[0])
+    ask("pin", "Which GPIO drives its data?", pins["pin"])
     if CHIPS[chip].framing:
         ask("clock_pin", "Which GPIO drives its clock?", next(pin for pin in free if pin != output["pin"]))
     if not probing:
         ask("pixels", "How many pixels does it have?", None)
         return output | {"order": CHIPS[chip].order}
     ask("pixels", "How many pixels could it have, at the most?", 500)
-    return output | {"pixels": max(output["pixels"], 4)}  # some test pictures light four
+    return output | {"chip": chip, "pixels": max(output["pixels"], 4)}  # some test pictures light four
 
 
 def _reach(port: str | None, serial: str | None, board: str, output: dict[str, Any]) -> Device:
@@ -115,9 +140,9 @@ def setup(
     if not attached:
         say("No Pico is attached, so there will be no test pictures.")
     outputs: list[dict[str, Any]] = []
-    pico, before, most = None, None, min(MOST_OUTPUTS, all_boards()[board].state_machines)
+    pico, before = None, None
     try:
-        while not outputs or (len(outputs) < most and typer.confirm("Is there another strip?")):
+        while not outputs or (_next_pins(board, outputs) and typer.confirm("Is there another strip?")):
             output = _ask_output(board, outputs, probing)
             if probing:
                 pico = pico or _reach(port, serial, board, output)

@@ -18,19 +18,17 @@ _REQUEST_WRAPPING = 44  # bytes of a request around the settings
 _LATER_RELEASES_BYTES = 10_000  # of the heap, which MicroPython 1.29 is to keep for itself
 
 
-def check(settings: Settings, board: Board) -> None:
+def check_wiring(settings: Settings, board: Board) -> None:
     for number, spec in enumerate(settings["outputs"], 1):
         try:
             _check_output(chip_of(settings, spec), spec, board)
         except ValueError as error:
             raise PixelwireError(f"output {number} ({spec['chip']}): {error}.") from None
     _check_pins(settings, board)
-    lines = sum(1 + ("backup_pin" in spec) for spec in settings["outputs"])
-    if lines > board.state_machines:
-        raise PixelwireError(
-            f"the outputs and backup lines need {lines} PIO state machines, and the {board.title} has "
-            f"{board.state_machines} free. Remove one."
-        )
+
+
+def check(settings: Settings, board: Board) -> None:
+    check_wiring(settings, board)
     _check_memory(settings, board)
     try:
         _check_limit(settings, idle_milliamps(settings))

@@ -18,7 +18,7 @@ from pixelwire_pico.settings_types import OutputSpec, SceneSpec, Settings, Stand
 
 from .. import files
 from ..errors import PixelwireError, nearest
-from . import layout, limits, patterns, schema, toml_file
+from . import layout, limits, patterns, schema, sharing, toml_file
 from .boards import Board, all_boards
 
 _MOST_LISTED_SKIPS = 64
@@ -109,6 +109,9 @@ def from_table(table: dict[str, Any], folder: Path = Path()) -> Config:
         settings["layout"] = True
     if own_patterns:
         settings["patterns"] = sorted(own_patterns)
+    limits.check_wiring(settings, board)
+    if lanes := sharing.lanes_for(settings, board):
+        settings["lanes"] = lanes
     skip_file = _add_skips(settings, [sorted(set(output.skip)) for output in document.output])
     limits.check(settings, board)
     return Config(board, settings, arrangement, own_patterns, skip_file, _left_out(document, arrangement))

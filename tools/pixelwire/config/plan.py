@@ -8,7 +8,7 @@ from pixelwire_pico.draw.power import Currents
 from pixelwire_pico.send import waveform
 from pixelwire_pico.send.encoder import Encoder
 
-from . import limits, usb_speed
+from . import limits, sharing, usb_speed
 from .loading import Config
 
 _SUPPLY_MARGIN = 1.2
@@ -77,6 +77,8 @@ def plan(config: Config) -> dict[str, Any]:
         "board": config.board.name,
         "pixels": config.pixels,
         "outputs": outputs,
+        "state_machines": sharing.machines_used(config.settings),
+        "shared_pins": [list(range(pin, pin + count)) for pin, count in config.settings.get("lanes", [])],
         "wire_fps": wire_fps,
         "usb_fps": usb_fps,
         "fps": min(wire_fps, usb_fps),

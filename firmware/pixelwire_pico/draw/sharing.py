@@ -1,0 +1,93 @@
+"""Outputs that share state machines. Only an installation that has too few of those loads this."""
+
+from ..native import bind, const, micropython
+from ..send.lanes import MOST_LANES, LaneEncoder
+from ..system.kernels import COUNT, FROM, SOURCE_STRIDE, TO, WHOLE, translate
+from ..system.lane_kernels import exchange
+from .output import RGB, Output, Pixels, Source
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from ..send.wire import Wire
+    from ..settings_types import Settings
+
+_LEAST_PART = const(16)  # pixels of each lane; each part has a fixed cost, and the last holds the wire up
+_LEAD_US = const(280)  # for each 256 pixels: a little more than it takes to check, expand and encode them
+
+
+class Group:
+    """To the display, one output with the buffers of all."""
+
+    def __init__(self, outputs: "list[Output]", pin: int) -> None:
+        self.outputs = outputs
+        self.pin = pin
+        self.encoder = LaneEncoder([output.encoder for output in outputs])
+        self.buffers: list[bytearray] = []
+        for output in outputs:
+            output.buffers = self.buffers
+
+
+class Sharing:
+    def __init__(self, settings: "Settings", outputs: "list[Output]", wire: "Wire") -> None:
+        specs = settings["outputs"]
+        unclaimed = {spec["pin"]: output for spec, output in zip(specs, outputs)}
+        self.groups = []
+        for pin, count in settings["lanes"]:
+            members = [unclaimed.pop(each) for each in range(pin, pin + count)]
+            chips = {specs[output.number]["chip"] for output in members}
+            if not 1 < count <= MOST_LANES or len(chips) > 1 or any(output.encoder.lead for output in members):
+                raise ValueError("these outputs cannot share a state machine")
+            self.groups.append(Group(members, pin))
+        self._wire = wire
+        encoder = self.groups[0].encoder
+        followed = encoder.lanes == len(outputs) and encoder.in_place and encoder.channels == RGB
+        self.lead_us = _LEAD_US * sum(output.pixels for output in outputs) >> 8 if followed else 0
+        self._unread: Any = None
+        bind(self, "follow_wire")
+
+    def connect(self) -> None:
+        for group in self.groups:
+            self._wire.add(group.encoder, group.buffers, group.pin)
+        self._unread = self._wire.unread_units
+
+    def blacken_padding(self, side: int) -> None:
+        for group in self.groups:
+            group.encoder.blacken_padding(group.buffers[side], 0, group.encoder.size)
+
+    def follow_wire(self, source: "Source | None", levels: bytearray) -> bool:
+        """Draw an 8-bit frame into the only buffer, just behind DMA, which is still reading the frame before.
+
+        That takes the place of a second buffer, for which there is no room. Returns False for any other source.
+        """
+        if not isinstance(source, Pixels) or source.width != RGB:
+            return False
+        group = self.groups[0]
+        for output in group.outputs:
+            output.table_for(source, output.encoder, WHOLE, levels, None)
+        encoder, buffer, done = group.encoder, group.buffers[0], 0
+        total = encoder.size // encoder.stride
+        while done < total:
+            passed = (encoder.size - 4 * self._unread()) // encoder.stride
+            if passed >= done + _LEAST_PART or passed == total:
+                encoder.blacken_padding(buffer, done * encoder.stride, passed * encoder.stride)
+                _translate_part(group.outputs, source, buffer, done, passed)
+                for how in encoder.exchanges:
+                    exchange(buffer, done * encoder.stride, passed * encoder.stride, how)
+                done = passed
+        return True
+
+
+@micropython.native
+def _translate_part(outputs: "list[Output]", source: Pixels, buffer: bytearray, first: int, end: int) -> None:
+    data, start = source.data, source.start + RGB * first
+    for output in outputs:
+        pixels, encoder = output.pixels, output.encoder
+        if first < pixels:
+            encoding = encoder.whole_strip
+            encoding[FROM], encoding[SOURCE_STRIDE] = start + RGB * output.offset, RGB
+            encoding[TO] = encoder.first + first * encoder.stride
+            encoding[COUNT] = (end if end < pixels else pixels) - first
+            translate(data, buffer, encoding, output.table.units)
+            encoding[TO], encoding[COUNT] = encoder.first, pixels

@@ -1,0 +1,92 @@
+"""Strips of one single-wire chip, on consecutive pins, as the lanes of one state machine.
+
+Each strip is first encoded as usual, but into one buffer, where a block holds one unit of each. Every block is then
+transposed where it lies, so that it holds one bit of each strip for each moment:
+
+    encoded      A7..A0  B7..B0  ...  H7..H0
+    transposed   H7..A7  H6..A6  ...  H0..A0
+
+A bit's address within its block is (slot, bit) before, and (moment, lane) after. So a transposition is a few swaps
+of two bits of that address, and each swap is one pass of `exchange` over the buffer.
+"""
+
+from array import array
+
+from ..native import const, micropython, ptr32
+from ..system.lane_kernels import exchange
+from .encoder import Encoder
+
+MOST_LANES = const(16)
+_FEW_LANES = const(8)  # up to this many, a moment takes one byte; else two
+_WORD = const(5)  # address bits within a word
+
+
+def slots_for(lanes: int) -> int:
+    return _FEW_LANES if lanes <= _FEW_LANES else MOST_LANES
+
+
+class LaneEncoder(Encoder):
+    """To the wire, this is one strip whose units are 32-bit words, sent from their low end."""
+
+    def __init__(self, strips: "list[Encoder]") -> None:
+        chip = strips[0].chip
+        super().__init__(chip, max(strip.pixels for strip in strips))
+        self.lanes, self.slots = len(strips), slots_for(len(strips))
+        self._block = self.slots * self.unit
+        self._kept = self.slots * self.unit_bits // 8  # of a block; a 12-bit unit has four moments to spare
+        self.in_place = self._kept == self._block
+        self.stride *= self.slots
+        self.size *= self.slots
+        self._padding_at = min(strip.pixels for strip in strips) * self.stride
+        lane_bits, unit_bits = 3 if self.slots == _FEW_LANES else 4, 2 + self.unit
+        swaps = [(bit, lane_bits + bit) for bit in range(unit_bits - 1, -1, -1)]
+        mirrored = not chip.lsb_first  # then a swap also inverts both bits, so that a unit's top bit comes first
+        self.exchanges = [how for low, high in swaps for how in _exchanges(low, high, mirrored)]
+        for lane, strip in enumerate(strips):
+            address = lane
+            for low, high in reversed(swaps):
+                if (address >> low ^ address >> high) & 1 != mirrored:
+                    address ^= 1 << low | 1 << high
+            strip.interleave(address >> unit_bits, self.slots)
+        self.unit, self.unit_bits, self.units = 4, 32, self.bit_times * self.slots // 32
+        self.needs_finish = True
+
+    def blacken_padding(self, buffer: bytearray, start: int, end: int) -> None:
+        """Before encoding: shorter strips get black while the longest goes on."""
+        _clear_words(start if start > self._padding_at else self._padding_at, end, buffer)
+
+    def finish(self, buffer: bytearray) -> None:
+        for how in self.exchanges:
+            exchange(buffer, 0, self.size, how)
+        if not self.in_place:
+            _close_gaps(buffer, self.size >> 2, self._block >> 2, self._kept >> 2)
+
+
+def _exchanges(low: int, high: int, mirrored: bool) -> "list[array[int]]":
+    """What swaps two bits of the address. `low` is always within a word."""
+    clear = (b"\x55", b"\x33", b"\x0f", b"\xff\0", b"\xff\xff\0\0")  # the bits whose address has this bit clear
+    mask = int.from_bytes((clear[low] * 4)[:4], "little")
+    if high < _WORD:
+        mask = (mask if mirrored else mask << (1 << low)) & int.from_bytes((clear[high] * 4)[:4], "little")
+        return [array("I", (0, 0, 4, (1 << high) + (1 << low if mirrored else -(1 << low)), mask))]
+    apart = 4 << high - _WORD
+    first, partner = (apart, 2**32 - apart) if mirrored else (0, apart)
+    return [array("I", (first + word, partner, 2 * apart, 1 << low, mask)) for word in range(0, apart, 4)]
+
+
+@micropython.viper
+def _clear_words(at: int, end: int, words: ptr32) -> object:
+    while at < end:
+        words[at >> 2] = 0
+        at += 4
+
+
+@micropython.viper
+def _close_gaps(words: ptr32, size: int, block: int, kept: int) -> object:
+    at = 0
+    to = 0
+    while at < size:
+        for i in range(kept):
+            words[to + i] = words[at + i]
+        at += block
+        to += kept

@@ -1,0 +1,7 @@
+from ._reference import exchange as exchange
+
+FIRST: int
+PARTNER: int
+STEP: int
+DISTANCE: int
+MASK: int
