@@ -47,9 +47,9 @@ class MainLoop:
                 wake_flag[0] = 0
                 if sleeper.ticked:
                     _unlocked(self._do_chores)
-                if display.ready:
-                    send()
-                receive()
+                # Checking a frame against the one that waits takes time, which a frame that is due cannot spare.
+                if not (display.ready and 0 < send() < link.check_us and link.frame is not None):
+                    receive()
                 if link.frame is not None:
                     due_us = draw_received()
                 if link.frame is None:

@@ -1,8 +1,8 @@
 """Outputs that share state machines. Only an installation that has too few of those loads this."""
 
-from ..native import bind, const, micropython
+from ..native import bind, const, micropython, ptr32
 from ..send.lanes import MOST_LANES, LaneEncoder
-from ..system.kernels import COUNT, FROM, SOURCE_STRIDE, TO, WHOLE, translate
+from ..system.kernels import COUNT, FROM, SOURCE_STRIDE, STRIDE, TO, WHOLE, translate
 from ..system.lane_kernels import exchange
 from .output import RGB, Output, Pixels, Source
 
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from ..settings_types import Settings
 
 _LEAST_PART = const(16)  # pixels of each lane; each part has a fixed cost, and the last holds the wire up
-_LEAD_US = const(280)  # for each 256 pixels: a little more than it takes to check, expand and encode them
+_LEAD_US = const(320)  # for each 256 pixels: a little more than it takes to check, expand and encode them
 
 
 class Group:
@@ -45,6 +45,10 @@ class Sharing:
         followed = encoder.lanes == len(outputs) and encoder.in_place and encoder.channels == RGB
         self.lead_us = _LEAD_US * sum(output.pixels for output in outputs) >> 8 if followed else 0
         self._unread: Any = None
+        # For each lane of the first group: its encoding, its table, and its first pixel in a frame
+        self._lanes: list[list[Any]] = [
+            [each.encoder.whole_strip, None, each.offset] for each in self.groups[0].outputs
+        ]
         bind(self, "follow_wire")
 
     def connect(self) -> None:
@@ -63,31 +67,36 @@ class Sharing:
         """
         if not isinstance(source, Pixels) or source.width != RGB:
             return False
-        group = self.groups[0]
-        for output in group.outputs:
-            output.table_for(source, output.encoder, WHOLE, levels, None)
+        group, lanes = self.groups[0], self._lanes
+        for number in range(len(lanes)):
+            output = group.outputs[number]
+            lanes[number][1] = output.table_for(source, output.encoder, WHOLE, levels, None)
         encoder, buffer, done = group.encoder, group.buffers[0], 0
-        total = encoder.size // encoder.stride
+        stride, unread = encoder.stride, self._unread
+        total = encoder.size // stride
         while done < total:
-            passed = (encoder.size - 4 * self._unread()) // encoder.stride
-            if passed >= done + _LEAST_PART or passed == total:
-                encoder.blacken_padding(buffer, done * encoder.stride, passed * encoder.stride)
-                _translate_part(group.outputs, source, buffer, done, passed)
+            passed = (total * stride - 4 * unread()) // stride
+            if passed == total or done + _LEAST_PART <= passed <= total - _LEAST_PART:
+                encoder.blacken_padding(buffer, done * stride, passed * stride)
+                _translate_part(done, passed, source.start, source.data, buffer, lanes)
                 for how in encoder.exchanges:
-                    exchange(buffer, done * encoder.stride, passed * encoder.stride, how)
+                    exchange(buffer, done * stride, passed * stride, how)
                 done = passed
         return True
 
 
-@micropython.native
-def _translate_part(outputs: "list[Output]", source: Pixels, buffer: bytearray, first: int, end: int) -> None:
-    data, start = source.data, source.start + RGB * first
-    for output in outputs:
-        pixels, encoder = output.pixels, output.encoder
+@micropython.viper
+def _translate_part(first: int, end: int, frame_at: int, frame: object, buffer: object, lanes: object) -> object:
+    """Pixels `first` to `end` of each lane."""
+    for encoding, table, offset in lanes:  # type: ignore[attr-defined]
+        words = ptr32(encoding)
+        pixels = words[COUNT]
         if first < pixels:
-            encoding = encoder.whole_strip
-            encoding[FROM], encoding[SOURCE_STRIDE] = start + RGB * output.offset, RGB
-            encoding[TO] = encoder.first + first * encoder.stride
-            encoding[COUNT] = (end if end < pixels else pixels) - first
-            translate(data, buffer, encoding, output.table.units)
-            encoding[TO], encoding[COUNT] = encoder.first, pixels
+            to = words[TO]
+            words[FROM] = frame_at + RGB * (int(offset) + first)
+            words[SOURCE_STRIDE] = RGB
+            words[TO] = to + first * words[STRIDE]
+            words[COUNT] = (end if end < pixels else pixels) - first
+            translate(frame, buffer, encoding, table)  # type: ignore[arg-type]
+            words[TO] = to
+            words[COUNT] = pixels

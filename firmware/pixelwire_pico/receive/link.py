@@ -46,6 +46,7 @@ class Link:
         self._reading = False
         self._stale = False  # the transfer under way belongs to an earlier parser
         self._heard_at = ticks_ms()
+        self.check_us = 0  # about the longest that `poll` takes to check two compressed frames
         self.due_us = 0  # how long `poll` can wait, if the port has no news
         self.frame: Message | None = None  # complete, and waiting to be drawn
         self.last_frame: Message | None = None
@@ -66,6 +67,7 @@ class Link:
         self._damaged = self.count_damaged()
         self._stale = self._reading
         self.parser = Parser(pixels, memory)
+        self.check_us = 3 * pixels // 8
 
     def poll(self) -> None:
         """Parse what has arrived, and start the next transfer. Does not allocate."""
