@@ -1,10 +1,11 @@
-"""Stand-ins for MicroPython's viper, so that the firmware's pure logic runs under CPython.
+"""Stand-ins for MicroPython's viper and `deflate`, so that the firmware's pure logic runs under CPython.
 
 This file is not copied to the Pico. Stores wrap as they do there, but an index outside a buffer raises.
 """
 
 import functools
 import sys
+import zlib
 from collections.abc import Callable
 from importlib import import_module
 from typing import Any, ClassVar, Literal
@@ -42,6 +43,22 @@ class ptr16(_Pointer):
 
 class ptr32(_Pointer):
     _format, _size = "I", 4
+
+
+RAW = 1
+
+
+class DeflateIO:
+    def __init__(self, file: Any, _format: int, window_bits: int) -> None:
+        self._stream, self._rest = zlib.decompressobj(-window_bits), file.read()
+
+    def readinto(self, buffer: memoryview) -> int:
+        try:
+            data = self._stream.decompress(self._rest, len(buffer))
+        except zlib.error as error:
+            raise OSError(error) from None
+        buffer[: len(data)], self._rest = data, self._stream.unconsumed_tail
+        return len(data)
 
 
 def uint(value: int) -> int:

@@ -11,6 +11,7 @@ import machine
 from . import __version__, settings
 from .installation import Installation
 from .native import COUNTER_MASK
+from .play.show_format import DEFLATED_VERSION
 from .receive import pxw
 from .receive.parser import ONE_FRAME
 from .receive.pxw import DATA, REPLY, REQUEST, SHOW, STATUS_PREFIX, STATUS_QUERY, VERSION, WAIT
@@ -154,6 +155,7 @@ class Requests:
             "wide_frames": wide,
             "rgbw_frames": wide,
             "compressed_frames": True,
+            "show_format": DEFLATED_VERSION,
             "frame_us": display.wire.frame_us,
             "playing": installation.player.playing(),
             "skipped": installation.player.skipped,

@@ -10,7 +10,7 @@ from bench_rig import PROTOCOLS
 
 import datasheets
 import on_pico
-from inputs import FRAGMENTS, NAMES, lz4_case, with_runs
+from inputs import FRAGMENTS, NAMES, deflated_show, lz4_case, with_runs
 from pixelwire.install import build
 from pixelwire.virtual.pico import flash_image
 from rig import LONG, Rig, noise, ours, output, setup_of
@@ -38,7 +38,8 @@ def _inputs():
         "run_shows": [
             with_runs(chance.randbytes(chance.randint(1, 12)), chance.randrange(3), chance.randrange(4))
             for _ in range(2 * CASES)
-        ],
+        ]
+        + [deflated_show([noise(pixels)])[:cut] for pixels, cut in ((2, 999), (400, 1999), (400, 25))],
     }
 
 

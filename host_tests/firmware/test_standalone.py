@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from inputs import deflated_show
 from pixelwire import PixelwireError
 from pixelwire.device import show_store
 from pixelwire.media import show_file
@@ -111,6 +112,20 @@ def test_motion_follows_the_clock_across_the_tick_counters_wrap(rig):
     assert frames[0].start - timer._epoch_nanos < wrap_ns
     times, levels = np.array([[frame.start / 1e6, frame.levels[0, 0]] for frame in frames]).T
     assert np.abs(levels - levels[0] - 20 * (times - times[0])).max() < 50  # 10 of 65536 a ms, over half the palette
+
+
+def test_a_deflated_show_goes_round_and_a_damaged_one_is_skipped(rig):
+    content = deflated_show([noise(4), bytes([1] * 12), bytes([255] * 6 + [0] * 6)])
+    first = np.frombuffer(noise(4), np.uint8)
+    pictures = [first.tolist(), (first + 1).tolist(), (first + np.repeat(np.uint8([0, 1]), 6)).tolist()]
+    show_store.store(rig.pico, "fade", content)
+    rig.use(output(), standalone={"show": "fade"}).run(0.3)
+    order = [pictures.index(frame.levels.ravel().tolist()) for frame in list(rig.strips[0].frames)[-7:]]
+    assert order == [(order[0] + step) % 3 for step in range(7)]
+    show_store.store(rig.pico, "fade", content[:-6] + b"x" + content[-5:])
+    rig.run(0.15)
+    assert "damaged" in rig.pico.info()["skipped"]["fade"]
+    show_store.remove(rig.pico, "fade")
 
 
 def test_shows_are_stored_played_in_time_and_removed(rig):

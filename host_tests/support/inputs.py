@@ -49,6 +49,14 @@ def with_runs(runs, colours=0, first=0):
     return sealed(header) + sealed(struct.pack("<HHI", len(runs), first, 40_000) + runs)
 
 
+def deflated_show(changes):
+    """Version 2, written out from docs/standalone.md."""
+    records = [struct.pack("<I", 40_000) + change for change in changes]
+    stream = b"".join(record + struct.pack("<I", zlib.adler32(record)) for record in records)
+    header = struct.pack("<4sBBHIII", b"PXSH", 2, 0, 0, len(changes[0]) // 3, len(changes), 40 * len(changes))
+    return sealed(header) + zlib.compress(stream, wbits=-12)
+
+
 def compressible(chance, size):
     """Noise, runs and repeats, of lengths on both sides of where LZ4 needs another byte for them."""
     data = bytearray()

@@ -1,4 +1,4 @@
-"""The stored show's file format, version 1 (docs/standalone.md). The PC writes it; this reads it."""
+"""The stored show's file formats (docs/standalone.md). The PC writes them; this reads the header, and version 1."""
 
 import struct
 from binascii import crc32
@@ -13,7 +13,8 @@ if TYPE_CHECKING:
 FOLDER = "shows"
 SUFFIX = ".pxs"
 MAGIC = b"PXSH"
-VERSION = const(1)
+RUNS_VERSION = const(1)
+DEFLATED_VERSION = const(2)  # the newest
 HEADER = "<4sBBHIII"  # magic, version, flags, colours, pixels, frames, ms; then the palette and a CRC-32
 HEADER_SIZE = const(20)
 PICTURE = const(1)
@@ -44,8 +45,8 @@ class Reader:
         if len(header) < HEADER_SIZE or header[:4] != MAGIC:
             raise ValueError("not a show")
         _, version, flags, colours, self.pixels, self.frames, self.ms = struct.unpack(HEADER, header)
-        if version > VERSION:
-            raise ValueError(f"the show has format {version}; this firmware reads {VERSION}")
+        if version > DEFLATED_VERSION:
+            raise ValueError(f"the show has format {version}; this firmware reads {DEFLATED_VERSION}")
         rest = file.read(3 * min(colours, 256) + 4)
         if crc32(header + rest) != CRC_RESIDUE or colours > 256:
             raise ValueError("the show is damaged")
@@ -54,14 +55,21 @@ class Reader:
         self._first_record = HEADER_SIZE + len(rest)
         self._frame = 0
         self._record = bytearray(RECORD_SIZE + MOST_RUN_BYTES + 4)
+        self._deflated = None
+        if version == DEFLATED_VERSION:
+            from .show_deflated import DeflatedFrames
+
+            self._deflated = DeflatedFrames(file, self.pixels, self._record)
         self._at, self._read = Window(self._record).at, file.readinto  # bound once, since binding allocates
 
     def next_frame(self, frame: bytearray) -> int:
-        """Change `frame` into the next one, going round at the end, and return its microseconds. Does not allocate."""
+        """Change `frame` into the next one, going round at the end, and return its microseconds."""
         if self._frame == self.frames:
             self._file.seek(self._first_record)
             self._frame = 0
         self._frame += 1
+        if self._deflated is not None:
+            return max(self._deflated.next_frame(frame, first=self._frame == 1), SHORTEST_FRAME_US)
         record, at, read = self._record, self._at, self._read
         while True:
             whole = read(at(0, RECORD_SIZE)) == RECORD_SIZE

@@ -15,13 +15,13 @@ from ..device.device import Device
 from ..errors import PixelwireError, nearest
 from ..media import opening, show_file
 from .common import (
-    Fps,
     Json,
     MediaFile,
     Port,
     Serial,
     Size,
     StartChannel,
+    finite,
     print_json,
     print_table,
     progress_bar,
@@ -142,7 +142,11 @@ def upload(
     file: MediaFile,
     name: Annotated[str | None, typer.Option(help="The show's name. By default, the file's.")] = None,
     size: Size = None,
-    fps: Fps = None,
+    fps: Annotated[
+        float | None,
+        typer.Option(min=0.001, max=1000, callback=finite, help="The most frames a second to keep; or raw RGB's pace."),
+    ] = None,
+    seconds: Annotated[float | None, typer.Option(min=0.001, callback=finite, help="Keep only this much.")] = None,
     start_channel: StartChannel = 1,
     port: Port = None,
     serial: Serial = None,
@@ -151,7 +155,8 @@ def upload(
 
     Example: `pixelwire upload snow.gif`, and then `pixelwire play snow --save`
     """
-    opening.check(file, size, fps)
+    raw_fps = fps if file == opening.STANDARD_INPUT else None
+    opening.check(file, size, raw_fps)
     with Device.open(port, serial) as pico, progress_bar() as bar:
         pico.require_outputs()
         chosen = show_store.checked_name(name or file.stem)
@@ -159,10 +164,14 @@ def upload(
             if name:
                 raise PixelwireError(f"There is a pattern called {chosen!r}. Choose another --name.")
             chosen = f"{chosen[:27]}-show"
-        clip = opening.open_clip(file, pico.layout, size, fps, start_channel)
+        clip = opening.open_clip(file, pico.layout, size, raw_fps, start_channel)
+        clip = clip.at_most(fps) if fps and not raw_fps else clip
+        clip = clip.cut_to(seconds) if seconds else clip
         task = bar.add_task("Encoding", total=None)
-        room = show_store.stored(pico)["free"]
-        content = show_file.encode(clip, room, lambda seconds: bar.update(task, description=f"Encoded {seconds:.0f} s"))
+        room, newest = show_store.stored(pico)["free"], pico.info().get("show_format", 1)
+        content = show_file.encode(
+            clip, room, lambda done: bar.update(task, description=f"Encoded {done:.0f} s"), newest
+        )
         bar.update(task, description="Uploading", total=len(content))
         show_store.store(pico, chosen, content, lambda done: bar.update(task, completed=done))
     tell(f"Stored {len(content):,} bytes. Play it with: pixelwire play {chosen}")

@@ -114,17 +114,25 @@ def _stored_frames(file: BinaryIO, header: _Header) -> Iterator[bytes]:
             del held[: header.channels]
 
 
-def open_fseq(path: Path, pixels: int, start_channel: int) -> Clip:
-    """`start_channel` is the first pixel's red, counted from 1 as xLights does."""
+def _refusal(path: Path, error: Exception) -> PixelwireError:
+    return PixelwireError(f"Cannot play {path}: {error}. Copy it again, or render it again in xLights.")
 
-    def refusal(error: Exception) -> PixelwireError:
-        return PixelwireError(f"Cannot play {path}: {error}. Copy it again, or render it again in xLights.")
 
+def _header_of(path: Path) -> _Header:
     try:
         with path.open("rb") as file:
-            header = _read_header(file, path.stat().st_size)
+            return _read_header(file, path.stat().st_size)
     except (OSError, ValueError) as error:
-        raise refusal(error) from None
+        raise _refusal(path, error) from None
+
+
+def last_channel(path: Path) -> int:
+    return max(first + count for first, count in _header_of(path).ranges)
+
+
+def open_fseq(path: Path, pixels: int, start_channel: int) -> Clip:
+    """`start_channel` is the first pixel's red, counted from 1 as xLights does."""
+    header = _header_of(path)
     copies, stored = [], 0
     for first, count in header.ranges:
         at = first - (start_channel - 1)
@@ -145,6 +153,6 @@ def open_fseq(path: Path, pixels: int, start_channel: int) -> Clip:
                         frame[target] = data[source]
                     yield np.frombuffer(frame, np.uint8).reshape(-1, 3), header.seconds
         except (OSError, ValueError, zlib.error, zstandard.ZstdError) as error:
-            raise refusal(ValueError(f"it is damaged ({error})")) from None
+            raise _refusal(path, ValueError(f"it is damaged ({error})")) from None
 
     return Clip(frames, picture=False, count=header.frames)
