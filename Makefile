@@ -27,8 +27,8 @@ types: $(READY) $(STUBS) ## Check the types, on the PC and in the firmware
 	$(BIN)/mypy
 	$(BIN)/mypy --config-file .ci/mypy-firmware.ini
 
-bench: $(EMULATOR) ## Measure every figure in docs/performance.md
-	$(BIN)/python tools/scripts/bench.py
+bench: $(EMULATOR) ## Measure every figure in docs/performance.md; or a sequence, with FSEQ=show.fseq
+	$(BIN)/python tools/scripts/bench.py $(if $(FSEQ),"$$FSEQ")
 
 gallery: $(EMULATOR) ## Draw the picture of the patterns again
 	$(BIN)/python tools/scripts/gallery.py

@@ -118,3 +118,9 @@ def test_the_board_of_a_pico_with_only_micropython_is_found_and_its_program_goes
     with serving(blank.virtual):
         assert identify.identify(None, None).name == "pico"
         eventually(lambda: not pin.output_value)
+
+
+def test_more_strips_than_state_machines_are_led_onto_pins_in_a_row(cli, tmp_path):
+    strips = ["p1806\n\n10\ny\n"] * 8 + ["lpd8806\n\n\n10\ny\n"] + ["p1806\n\n10\nn\n"]
+    cli("setup", tmp_path / "ten.toml", typed="pico\n" + "".join(strips) + "\n")
+    assert "share one state machine" in cli("plan", tmp_path / "ten.toml")

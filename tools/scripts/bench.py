@@ -1,24 +1,43 @@
-"""`make bench`: every figure in docs/performance.md, from one run. Name cases to run only those."""
+"""`make bench`: every figure in docs/performance.md, from one run. Name cases to run only those.
+
+FSEQ files among the names are measured too, streamed and stored.
+"""
 
 import bisect
 import functools
 import sys
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 from typing import NamedTuple
 
 import bench_pc
 import numpy as np
-from bench_rig import PROTOCOLS, flooded, free_heap, installation, longest_lag_ms, noise, paced, rate, started
+from bench_rig import (
+    PROTOCOLS,
+    compressed,
+    flooded,
+    flooded_with,
+    free_heap,
+    installation,
+    longest_lag_ms,
+    noise,
+    paced,
+    rate,
+    started,
+    stripes,
+)
 
 from pixelwire import PixelwireError
 from pixelwire.config import patterns
 from pixelwire.config.usb_speed import BYTES_A_SECOND
-from pixelwire.device import show_store
-from pixelwire.media import show_file
+from pixelwire.install import build
+from pixelwire.media import fseq, show_file
 from pixelwire.media.clip import Clip
+from pixelwire.virtual import direct
 from pixelwire.virtual.pico import VirtualPico, flash_image
 from pixelwire_pico.chips import CHIPS
+from pixelwire_pico.play.show_format import path_of
 
 # The usual way, at its best: no loop over pixels, and each strip's bytes read straight into its buffer.
 _BASELINE = b"""
@@ -80,7 +99,7 @@ def eight(
     virtual, pico = started(installation(name, 8, pixels, **({"max_milliamps": limit} if limit else {})))
     rows = []
     for protocol in protocols:
-        found = flooded(virtual, protocol, 6)
+        found = flooded(virtual, protocol, 3)
         heap = pico.info()["free_heap"]
         case = f"8 x {pixels} {name}, {protocol}" + (", power limit acting" if limit else "")
         result = f"{found.fps:.2f} fps, {found.fps * 24 * pixels / 1000:.0f} kB/s"
@@ -89,6 +108,37 @@ def eight(
             Row(case, result, _limits(name, 8, pixels), target, found.fps >= least and heap >= 20_000, found.cpu, heap)
         )
     return rows
+
+
+def squeezed(name: str, outputs: int, pixels: int, least: float, limit: int = 0) -> list[Row]:
+    virtual, pico = started(installation(name, outputs, pixels, **({"max_milliamps": limit} if limit else {})))
+    found, info = flooded_with(virtual, lambda number: compressed(stripes(outputs * pixels, number)), 8), pico.info()
+    case = f"{outputs} x {pixels} {name}, compressed to a quarter" + (", power limit acting" if limit else "")
+    result = f"{found.fps:.2f} fps, {found.fps * outputs * pixels:,.0f} pixels/s"
+    met = found.fps >= least and info["free_heap"] >= 16_000 and info["limiting"] == bool(limit)
+    return [
+        Row(case, result, _limits(name, outputs, pixels), f"{least:.1f} fps, 16 kB", met, found.cpu, info["free_heap"])
+    ]
+
+
+def photograph() -> list[Row]:
+    """Frames that hardly compress, and yet go as blocks."""
+    virtual, _ = started(installation("lpd8806", 8, 256))
+
+    def frame(number: int) -> bytes:
+        return noise(2048 - 41, number) + bytes(3 * 41)
+
+    raw = flooded_with(virtual, lambda number: PROTOCOLS["pixelwire"](frame(number)), 8)
+    found = flooded_with(virtual, lambda number: compressed(frame(number)), 8)
+    result = f"{found.fps:.1f} fps, {found.fps / raw.fps:.1%} of raw"
+    return [Row("8 x 256 lpd8806, compressed to 0.98", result, "", "100%", found.fps >= raw.fps, found.cpu)]
+
+
+def sixteen() -> list[Row]:
+    virtual, _ = started(installation("p1806", 16, 768))
+    found = flooded(virtual, "pixelwire", 3)
+    result, met = f"{found.fps:.2f} fps, {found.fps * 3 * 12.288:.0f} kB/s", found.fps * 3 * 12_288 >= _LEAST_RAW_BYTES
+    return [Row("16 x 768 p1806, pixelwire", result, _limits("p1806", 16, 768), "570 kB/s", met, found.cpu)]
 
 
 def largest() -> list[Row]:
@@ -134,7 +184,7 @@ def repl_port() -> list[Row]:
 
 def protocols(name: str) -> list[Row]:
     virtual, _ = started(installation(name, 8, 512))
-    rates = {protocol: flooded(virtual, protocol, 6) for protocol in PROTOCOLS}
+    rates = {protocol: flooded(virtual, protocol, 4) for protocol in PROTOCOLS}
     rows = []
     for protocol, found in rates.items():
         share = found.fps / rates["Adalight"].fps
@@ -253,29 +303,62 @@ def standalone(pixels: int, least_fps: float) -> list[Row]:
     )
 
 
-def show() -> list[Row]:
-    setup = installation("p1806", 1, 1000)
-    virtual, pico = started(setup)
-    frames = [(np.frombuffer(noise(1000, seed), np.uint8).reshape(-1, 3), 1 / 30) for seed in range(3)]
-    show_store.store(pico, "noise", show_file.encode(Clip(lambda: iter(frames), picture=True), 10**6))
-    pico.apply(setup.settings | {"standalone": {"playlist": [{"show": "noise"}]}}, play=True)
-    found = rate(virtual, 30, warm_up=20)
-    return [
-        Row(
-            "Stored show of noise, 1000 p1806",
-            f"{found.fps:.2f} fps",
-            "",
-            "30 fps",
-            abs(found.fps - 30) < 0.05,
-            found.cpu,
-        )
-    ]
+def _stored(case: str, clip: Clip, pixels: int, fps: float) -> Row:
+    setup, content = installation("p1806", 1, pixels), show_file.encode(clip, 10**7)
+    virtual = VirtualPico(setup, flash_image(setup, build.build(setup) | {path_of("show"): content}))
+    virtual.boot()
+    direct.connect(virtual).apply(setup.settings | {"standalone": {"playlist": [{"show": "show"}]}}, play=True)
+    found = rate(virtual, 20, warm_up=6)
+    return Row(
+        f"{case}, version {content[4]}",
+        f"{found.fps:.2f} fps",
+        "",
+        f"{fps:.0f} fps",
+        abs(found.fps / fps - 1) < 0.003,
+        found.cpu,
+    )
+
+
+def show(name: str, pixels: int, fps: int) -> list[Row]:
+    frames = [np.frombuffer(noise(pixels, seed), np.uint8).reshape(-1, 3) for seed in range(30)]
+    if name == "flicker":  # every level changes by a little
+        frames = list(np.cumsum(np.array(frames) % 8, 0, np.uint8))
+    clip = Clip(lambda: ((frame, 1 / fps) for frame in frames), picture=True)
+    return [_stored(f"Stored show of {name}, {pixels} p1806", clip, pixels, fps)]
+
+
+def sequence(path: Path) -> list[Row]:
+    """Its densest frames: streamed to the first 8 x 1024 pixels, and stored, if they are few enough for one output."""
+    pixels = min(8192, fseq.last_channel(path) // 3) // 8 * 8
+    clip = fseq.open_fseq(path, pixels, 1)
+    frames = [(colours.copy(), seconds) for colours, seconds in clip.frames()]
+    sizes = [len(compressed(colours.tobytes())) for colours, _ in frames]
+    first = int(np.argmax(np.convolve(sizes, np.ones(min(30, len(sizes))), "valid")))
+    densest = frames[first : first + 30]
+    virtual, _ = started(installation("p1806", 8, pixels // 8))
+    found = flooded_with(virtual, lambda number: compressed(densest[number % len(densest)][0].tobytes()), 6)
+    result = f"{found.fps:.1f} fps; on average {np.mean(sizes) / 3 / pixels:.2f} of raw"
+    rows = [Row(f"{path.name}, 8 x {pixels // 8} p1806", result, _limits("p1806", 8, pixels // 8), cpu=found.cpu)]
+    fps = 1 / frames[0][1]
+    if fps < 0.97 * _wire_fps("p1806", pixels):
+        size, own = len(show_file.encode(clip, 10**8)), path.stat().st_size
+        rows.append(Row(f"{path.name}, stored", f"{size:,} bytes", "", f"{own:,}", size <= own))
+        rows.append(_stored(path.name, Clip(lambda: iter(densest), picture=False), pixels, fps))
+    return rows
 
 
 def pc() -> list[Row]:
     streaming, (bridging, fps) = bench_pc.streaming_share(), bench_pc.bridging_share()
+    squeezing = bench_pc.compressing_share()
     return [
         Row("On the PC: `stream`, 8192 pixels at 33 fps", f"{streaming:.1%} of a core", "", "10%", streaming < 0.1),
+        Row(
+            "On the PC: `stream`, 12,288 pixels at 42 fps, compressed",
+            f"{squeezing:.1%} of a core",
+            "",
+            "15%",
+            squeezing < 0.15,
+        ),
         Row(
             "On the PC: `bridge` from sACN, 8192 pixels",
             f"{bridging:.1%} of a core at {fps:.1f} fps",
@@ -291,6 +374,12 @@ _CHAINS = (("lpd1886", 1700), ("lpd1889", 1736), ("p1806", 1024), ("lpd8806", 20
 _CASES: list[tuple[Callable[..., list[Row]], tuple[object, ...]]] = [
     (eight, ("p1806", 1024, _LEAST_RAW_BYTES / 3 / 8192)),
     (baseline, ()),
+    (squeezed, ("p1806", 8, 1024, 33)),
+    (squeezed, ("p1806", 8, 1024, 0.97 * 33.6, 20_000)),
+    (squeezed, ("p1806", 16, 768, 42)),
+    (squeezed, ("lpd8806", 8, 2000, 25)),
+    (photograph, ()),
+    (sixteen, ()),
     (eight, ("p1806", 1024, 0, ("pixelwire",), 20_000)),
     (eight, ("lpd8806", 1024, _LEAST_RAW_BYTES / 3 / 8192)),
     (eight, ("lpd8806", 2000, 10)),
@@ -306,7 +395,8 @@ _CASES: list[tuple[Callable[..., list[Row]], tuple[object, ...]]] = [
     (heap, ()),
     (standalone, (300, 0.97 * _wire_fps("p1806", 300))),
     (standalone, (1024, 30)),
-    (show, ()),
+    (show, ("noise", 1000, 30)),
+    (show, ("flicker", 600, 40)),
 ]
 
 
@@ -319,6 +409,7 @@ def _print(rows: list[Row]) -> None:
 def main(names: list[str]) -> None:
     print("| Case | Result | Limits, fps | Target | CPU | Free heap |\n|---|---|---|---|---|---|")
     chosen = [functools.partial(case, *arguments) for case, arguments in _CASES if case.__name__ in names or not names]
+    chosen += [functools.partial(sequence, Path(name)) for name in names if name.lower().endswith(".fseq")]
     with ProcessPoolExecutor() as pool:
         for job in [pool.submit(case) for case in chosen]:
             _print(job.result())

@@ -1,6 +1,7 @@
 """The PC's share of the work, in real time. The virtual Pico is too slow for this, so a process of our own takes
 the frames from a serial port and throws them away."""
 
+import io
 import json
 import multiprocessing
 import os
@@ -14,14 +15,15 @@ from multiprocessing.queues import Queue
 from pathlib import Path
 
 import numpy as np
-from bench_rig import installation, noise
+from bench_rig import installation, noise, stripes
 from PIL import Image
 
 from pixelwire.bridge.listener import Listener
 from pixelwire.bridge.options import Options
 from pixelwire.bridge.relay import Relay
 from pixelwire.device.group import PicoGroup
-from pixelwire.media import opening, streaming
+from pixelwire.media import opening, raw, streaming
+from pixelwire.media.clip import Clip
 from pixelwire.virtual.endpoints import Socket, Terminal
 from pixelwire_pico.receive import pxw
 
@@ -29,11 +31,12 @@ _SECONDS = 5
 _PIXELS = 8192
 
 
-def _discard_frames(folder: str, names: "Queue[str]") -> None:
+def _discard_frames(folder: str, names: "Queue[str]", outputs: int, pixels: int) -> None:
     port = Terminal(Path(folder, "frames")) if hasattr(os, "openpty") else Socket()
     port.plug()
     names.put(port.name)
-    answer = json.dumps({"serial": "0", "wide_frames": True, "settings": installation("p1806", 8, 1024).settings})
+    settings = installation("p1806", outputs, pixels).settings
+    answer = json.dumps({"serial": "0", "wide_frames": True, "compressed_frames": True, "settings": settings})
     heard = bytearray()
     while True:
         heard += (data := port.read(1 << 16))
@@ -48,10 +51,10 @@ def _discard_frames(folder: str, names: "Queue[str]") -> None:
 
 
 @contextmanager
-def _group() -> Iterator[tuple[PicoGroup, Path]]:
+def _group(outputs: int = 8, pixels: int = _PIXELS // 8) -> Iterator[tuple[PicoGroup, Path]]:
     with tempfile.TemporaryDirectory() as folder:
         names: Queue[str] = multiprocessing.Queue()
-        sink = multiprocessing.Process(target=_discard_frames, args=(folder, names), daemon=True)
+        sink = multiprocessing.Process(target=_discard_frames, args=(folder, names, outputs, pixels), daemon=True)
         sink.start()
         with closing(PicoGroup.open([names.get()], [], print)) as group:
             yield group, Path(folder)
@@ -64,10 +67,20 @@ def streaming_share() -> float:
         pictures = (np.frombuffer(noise(_PIXELS, seed), np.uint8).reshape(64, 128, 3) for seed in range(33 * _SECONDS))
         first, *rest = map(Image.fromarray, pictures)
         first.save(folder / "noise.gif", save_all=True, append_images=rest, duration=30)
-        clip = opening.open_clip(folder / "noise.gif", group.layout)
-        began, cpu = time.monotonic(), time.process_time()
-        streaming.play(clip, group)
-        return (time.process_time() - cpu) / (time.monotonic() - began)
+        return _share_of(opening.open_clip(folder / "noise.gif", group.layout), group)
+
+
+def compressing_share() -> float:
+    """Raw RGB, as ffmpeg would pipe it."""
+    with _group(16, 768) as (group, _):
+        source = io.BytesIO(b"".join(stripes(group.layout.pixels, seed) for seed in range(42 * _SECONDS)))
+        return _share_of(raw.open_raw(source, group.layout, None, 42), group)
+
+
+def _share_of(clip: Clip, group: PicoGroup) -> float:
+    began, cpu = time.monotonic(), time.process_time()
+    streaming.play(clip, group)
+    return (time.process_time() - cpu) / (time.monotonic() - began)
 
 
 def _send_sacn(port: int) -> None:
