@@ -76,6 +76,10 @@ def test_stream_set_play_upload_and_info(rig, cli, tmp_path):
         cli("play my-still")
         assert "Playing: my-still" in cli("info")
         assert [show["name"] for show in json.loads(cli("shows --json"))["shows"]] == ["my-still"]
+        frames = [Image.new("RGB", (4, 1), (level, 0, 0)) for level in range(20)]
+        frames[0].save(tmp_path / "fade.gif", save_all=True, append_images=frames[1:], duration=50)
+        cli("upload --name my-still --fps 10 --seconds 0.5", tmp_path / "fade.gif")
+        assert [(show["frames"], show["seconds"]) for show in json.loads(cli("shows --json"))["shows"]] == [(5, 0.5)]
         cli("remove my-still")
         with pytest.raises(PixelwireError, match="Did you mean 'comet'"):
             cli("play comit")

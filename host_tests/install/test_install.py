@@ -82,7 +82,7 @@ def test_the_one_file_image_lights_within_a_second_with_no_host(cli, file, tmp_p
         ("pico-w", b"", b"", "not for the Raspberry Pi Pico W"),
         ("pico2", b"", b"", "is for Raspberry Pi Pico with RP2040"),
         ("pico", b"with RP2040", b"with RP2350-RISCV", "is for Raspberry Pi Pico with RP2350-RISCV"),
-        ("pico", b"MicroPython v1.25", b"MicroPython v1.22", "needs 1.25 or later"),
+        ("pico", b"MicroPython v1.2", b"MicroPython v1.1", "needs 1.25 or later"),
     ],
 )
 def test_an_image_for_another_board_is_refused(tmp_path, board, old, new, message):
