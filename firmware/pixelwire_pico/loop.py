@@ -52,7 +52,7 @@ class MainLoop:
                     receive()
                 if link.frame is not None:
                     due_us = draw_received()
-                if link.frame is None:
+                else:
                     due_us = draw_own() if link.request is None else _unlocked(answer)
                 if display.ready:
                     due_us = min(due_us, send())
@@ -68,12 +68,13 @@ class MainLoop:
             return due_us
         began = ticks_us()
         frame = link.take_frame()
-        if frame is not None:
-            flags = frame.flags
-            display.draw_streamed(frame, flags & HOLD != 0, began)
-            display.send()
-            installation.player.give_way(flags & STAY != 0)
-        return 0
+        if frame is None:
+            return 0
+        flags = frame.flags
+        display.draw_streamed(frame, flags & HOLD != 0, began)
+        display.send()
+        installation.player.give_way(flags & STAY != 0)
+        return link.due_us if link.request is None and display.smoothing is None else 0
 
     def _draw_own(self) -> int:
         """Patterns and shows; the PC's last frame again, after a change of settings; or a step of a dither."""

@@ -124,7 +124,8 @@ class Display:
         while the link can wait too, the work is left until the wire is nearly free.
         """
         if not self.ready:
-            return 0 if self._sides == 2 else max(0, self.wire.wait_us() - self._lead_us)
+            wait_us = 0 if self._sides == 2 else self.wire.wait_us() - self._lead_us
+            return wait_us if wait_us > 0 else 0
         if self.held:
             return 0
         wait_us = self.wire.wait_us()

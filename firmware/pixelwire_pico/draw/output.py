@@ -26,6 +26,7 @@ class Source:
     def __init__(self) -> None:
         self.picture = False  # not yet gamma-corrected
         self.calibration = NO_CALIBRATION
+        self.stored: Pixels | None = None  # itself, if it is one; `isinstance` would take ten times as long
 
     def fill(self, levels: bytearray, output: "Output", first: int, count: int) -> None:
         """Put the RGB of `count` of the output's pixels, from its `first`, at the start of `levels`."""
@@ -37,6 +38,7 @@ class Pixels(Source):
 
     def __init__(self, data: bytearray, start: int = 0, width: int = RGB) -> None:
         super().__init__()
+        self.stored = self
         self.data = data
         self.start = start
         self.width = width
@@ -81,7 +83,7 @@ class Output:
             from .white import extract_white
 
             self._extract_white = extract_white
-        bind(self, "draw", "table_for")
+        bind(self, "draw")
 
     def set_colour(self, spec: "OutputSpec", shared: "dict[str, tuple[Grade, Table]]", unit: int) -> None:
         """Call before drawing, with the same `shared` for every output, and the `unit` of the encoder to be used."""
@@ -89,36 +91,32 @@ class Output:
         if key not in shared:
             grade = Grade(spec.get("gamma"), spec.get("brightness", 1), spec.get("white_balance", [1, 1, 1]))
             shared[key] = grade, Table(256 * self.encoder.channels * unit)
-        self._grade, self.table = shared[key]
+        self.grade, self.table = shared[key]
 
     def warm_up(self, levels: bytearray) -> None:
         """Make the table now, so that a stream's first frame is as prompt as the rest."""
         if self.table.grade is None:
-            self.table.make(self.encoder, self._grade, picture=False, scale=WHOLE, levels=levels)
-
-    def table_for(
-        self, source: Source, encoder: Encoder, scale: int, levels: bytearray, dimmed: "Table | None"
-    ) -> bytearray:
-        table = self.table if scale == WHOLE or dimmed is None else dimmed
-        if table.grade is not self._grade or table.picture != source.picture or table.scale != scale:
-            table.make(encoder, self._grade, source.picture, scale, levels)
-        return table.units
+            self.table.make(self.encoder, self.grade, picture=False, scale=WHOLE, levels=levels)
 
     def draw(
         self, source: Source, encoder: Encoder, buffer: bytearray, scale: int, levels: bytearray, dimmed: "Table | None"
     ) -> None:
         """Encode the whole strip, with `levels` as working space and `dimmed` for any scale but WHOLE."""
-        if isinstance(source, Pixels) and encoder.channels <= (width := source.width) <= RGBW:
-            at = source.start + self.offset * width
-            if encoder.channels < width:
-                fold_white(source.data, at, self.pixels)
-            encoder.translate(buffer, source.data, at, width, self.table_for(source, encoder, scale, levels, dimmed))
+        stored = source.stored
+        if stored is not None and (channels := encoder.channels) <= (width := stored.width) <= RGBW:
+            at = stored.start + self.offset * width
+            if channels < width:
+                fold_white(stored.data, at, self.pixels)
+            table = self.table if scale == WHOLE or dimmed is None else dimmed
+            if table.grade is not self.grade or table.picture != source.picture or table.scale != scale:
+                table.make(encoder, self.grade, source.picture, scale, levels)
+            encoder.translate(buffer, stored.data, at, width, table.units)
             return
         first = 0
         while first < self.pixels:  # a range with a named step would allocate
             count = CHUNK if first + CHUNK < self.pixels else self.pixels - first
             source.fill(levels, self, first, count)
-            self._grade.apply(levels, count, source.picture)
+            self.grade.apply(levels, count, source.picture)
             if self._extract_white is not None:
                 self._extract_white(0, levels, count, source.calibration)
             encoder.pack(buffer, first, levels, count, scale)

@@ -70,7 +70,9 @@ class Sharing:
         group, lanes = self.groups[0], self._lanes
         for number in range(len(lanes)):
             output = group.outputs[number]
-            lanes[number][1] = output.table_for(source, output.encoder, WHOLE, levels, None)
+            if output.table.picture != source.picture:  # with no limit, nothing else can have changed
+                output.table.make(output.encoder, output.grade, source.picture, WHOLE, levels)
+            lanes[number][1] = output.table.units
         encoder, buffer, done = group.encoder, group.buffers[0], 0
         stride, unread = encoder.stride, self._unread
         total = encoder.size // stride

@@ -31,8 +31,8 @@ class Player(Source):
         self._users_patterns = settings.get("patterns", ())
         self.allocates = False
         self._playlist: list[SceneSpec] = options["playlist"]
-        self._timeout_ms = int(1000 * options.get("timeout", TIMEOUT))
         self._after_stream: str = options.get("after_stream", "resume")
+        self._timeout_ms = None if self._after_stream == "hold" else int(1000 * options.get("timeout", TIMEOUT)) + 1
         self._fade_us = int(1_000_000 * options.get("crossfade", 1))
         self._period_us = int(1_000_000 / options.get("fps", _FPS))
         self._pixels = sum(spec["pixels"] for spec in settings["outputs"])
@@ -116,7 +116,7 @@ class Player(Source):
     def give_way(self, stay: bool) -> None:
         """A frame came from the PC."""
         self.streaming = True
-        self._stream_left_ms = None if stay or self._after_stream == "hold" else self._timeout_ms + 1
+        self._stream_left_ms = None if stay else self._timeout_ms
         self._fresh = True
 
     def _take_over(self, *, dark: bool) -> None:

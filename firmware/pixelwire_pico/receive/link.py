@@ -32,8 +32,7 @@ if TYPE_CHECKING:
 
 _PAUSE_MS = const(100)  # a silence this long in mid-message suggests that the sender has gone
 _LOOK_US = const(2000)  # between looks at the clock, while the parser waits for a silence
-_LARGE_FRAME = const(2048)  # bytes
-_MANY_PIXELS = const(_LARGE_FRAME // 3)
+_MANY_PIXELS = const(500)  # a frame of more is worth overlapping with the next
 _NEXT_HEADER_US = const(250)  # from asking for a packet to having it, if the PC has one to send
 
 
@@ -130,10 +129,8 @@ class Link:
 
     def take_frame(self) -> "Message | None":
         """The waiting frame, if it is intact, filled out with black. It is good until the next poll."""
-        frame = self.frame
-        if frame is not None and (
-            frame.size > _LARGE_FRAME or (frame.compressed and self.parser.pixels > _MANY_PIXELS)
-        ):
+        frame, pixels = self.frame, self.parser.pixels
+        if pixels > _MANY_PIXELS:
             self._read_next_header()
             frame = self.frame
         self.frame = None
@@ -141,7 +138,7 @@ class Link:
             return None
         if frame.compressed:
             frame.expand()
-        size, full, last = frame.size, frame.width * self.parser.pixels, self.last_frame
+        size, full, last = frame.size, frame.width * pixels, self.last_frame
         if size < full:
             clear(frame.start + size, frame.start + full, frame.data)
         if last is not None and last is not frame:
