@@ -16,7 +16,8 @@ if TYPE_CHECKING:
 
     from .settings_types import Settings
 
-_TIGHT_BYTES = const(16_000)  # left over, beyond what is counted as needed
+_TIGHT_BYTES = const(28_000)  # left over, beyond what is counted as needed
+_PATTERN_BYTES = const(8000)  # that the patterns may have taken of the reserve
 _TIGHT_THRESHOLD = const(4096)  # bytes allocated between collections
 
 
@@ -82,7 +83,7 @@ class Installation:
         if memory.shows_open(settings) <= memory.shows_open(self.settings):
             return False
         gc.collect()
-        return gc.mem_free() < memory.reserve(settings) - _TIGHT_BYTES // 2
+        return gc.mem_free() < memory.reserve(settings) - _PATTERN_BYTES
 
     def replay(self) -> None:
         """Start standalone playback afresh."""
