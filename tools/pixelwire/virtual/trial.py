@@ -19,6 +19,7 @@ def try_patterns(config: Config, built: dict[str, bytes], micropython: Path | No
     """The patterns that failed, and why. Each plays for a moment on the first output."""
     settings = config.quiet().settings
     settings |= {"outputs": settings["outputs"][:1], "frame_port": "second", "layout": False, "skip_file": False}
+    settings.pop("lanes", None)
     config = replace(config, board=all_boards()["pico"], settings=settings)
     virtual = VirtualPico(config, flash_image(config, built | {PATH: json.dumps(settings).encode()}, micropython))
     virtual.boot()
