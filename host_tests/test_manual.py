@@ -3,6 +3,8 @@
 import re
 from pathlib import Path
 
+from feeding import parse
+
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
 
@@ -28,3 +30,9 @@ def test_links_lead_somewhere():
                     page.name,
                     anchor,
                 )
+
+
+def test_the_worked_message_is_a_good_frame():
+    (example,) = re.findall(r"```\n(50 58.*?)```", (ROOT / "docs" / "protocol.md").read_text("utf-8"), re.S)
+    message = bytes.fromhex("".join(line[:20] for line in example.splitlines()))
+    assert parse(2, [message]) == [(3, b"\xff\0\0\0\0\xff")]
