@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from feeding import feed
-from inputs import compressible, lz4_case
+from inputs import EDGE_BLOCKS, compressible, lz4_case
 from pixelwire_pico.receive.parser import ONE_FRAME, TWO_FRAMES, Parser
 from rig import LONG, noise, ours, output
 
@@ -25,6 +25,11 @@ def test_blocks_mean_what_they_do_to_lz4(memory):
         assert found == ([] if frame is None else [(3, frame[: 3 * pixels])]) + [(3, b"abc")], block.hex()
         refused += frame is None
     assert refused > 30
+
+
+@pytest.mark.parametrize(("block", "frame"), EDGE_BLOCKS.items())
+def test_blocks_at_the_formats_limits(block, frame):
+    assert feed(Parser(20), [ours(block, b"Z")]) == ([] if frame is None else [(3, frame)])
 
 
 def test_the_block_that_needs_the_most_room_expands_in_place():

@@ -89,11 +89,22 @@ def test_lanes_dither(rig):
     assert means == pytest.approx(wanted, abs=0.04)
 
 
+WITH_ONE_BUFFER_AND_AN_EARLY_START = """
+from pixelwire_pico import memory
+from pixelwire_pico.draw.sharing import Sharing
+memory.reserve = lambda _: 10**6
+def early(self, connect=Sharing.connect):
+    self.lead_us = 10**5
+    connect(self)
+Sharing.connect = early
+"""
+
+
 def test_a_frame_drawn_behind_dma_never_tears():
     sizes = [70 - 9 * (pin % 3) for pin in range(16)]
-    rig = Rig(setup_of(*(output(pixels=size, pin=pin) for pin, size in enumerate(sizes))), connect=False)
+    rig = Rig(setup_of(*(output("ws2811-slow", size, pin) for pin, size in enumerate(sizes))), connect=False)
     rig.virtual.run_until(rig.virtual.is_up)
-    rig.restart("from pixelwire_pico import memory\nmemory.reserve = lambda _: 10**6")  # no room for a second buffer
+    rig.restart(WITH_ONE_BUFFER_AND_AN_EARLY_START)
     rig.settle()
     frames = [noise(1, seed) * sum(sizes) for seed in range(5)] + [noise(sum(sizes))]
     rig.send(*(ours(lz4.block.compress(frame, store_size=False), b"Z") for frame in frames))

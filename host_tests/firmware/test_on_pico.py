@@ -10,7 +10,7 @@ from bench_rig import PROTOCOLS
 
 import datasheets
 import on_pico
-from inputs import FRAGMENTS, NAMES, deflated_show, lz4_case, with_runs
+from inputs import EDGE_BLOCKS, FRAGMENTS, NAMES, deflated_show, lz4_case, with_runs
 from pixelwire.install import build
 from pixelwire.virtual.pico import flash_image
 from rig import LONG, Rig, noise, ours, output, setup_of
@@ -34,7 +34,8 @@ def _inputs():
         "run_parser": [(chance.randint(1, 50), [piece() for _ in range(8)]) for _ in range(CASES)],
         "run_blocks": [
             (pixels, ours(block, b"Z")) for pixels, block, _ in (lz4_case(chance, 150) for _ in range(2 * CASES))
-        ],
+        ]
+        + [(20, ours(block, b"Z")) for block in EDGE_BLOCKS],
         "run_shows": [
             with_runs(chance.randbytes(chance.randint(1, 12)), chance.randrange(3), chance.randrange(4))
             for _ in range(2 * CASES)

@@ -69,6 +69,25 @@ def compressible(chance, size):
     return bytes(data[:size])
 
 
+# Each is at a limit of the format, or one past it. With each is what it means, or None.
+EDGE_BLOCKS = {
+    b"\x00": b"",
+    b"\x20ab\x02\x00\x50cdefg": b"abababcdefg",
+    b"\x1fa\x01\x00\x00\x50cdefg": b"a" * 20 + b"cdefg",
+    b"": None,
+    b"\x20ab\x03\x00\x50cdefg": None,  # from before the start
+    b"\x20ab\x00\x00\x50cdefg": None,  # from no distance
+    b"\x20ab\x02\x01\x50cdefg": None,
+    b"\x20ab\x02\x00\x40cdef": None,  # too few last literals
+    b"\x20ab\x02\x00": None,
+    b"\x20ab\x02": None,
+    b"\x30ab": None,
+    b"\xf0\xff": None,  # lengths that do not end
+    b"\x1fa\x01\x00\xff": None,
+    b"\x1fa\x01\x00" + b"\xff" * 20 + b"\x00\x10a\xff\xff\x50cdefg": None,  # a fault beyond the strips' end
+}
+
+
 def lz4_case(chance, most_pixels):
     """A strip's pixels; a block by the lz4 package, perhaps spoilt; and what that package makes of it, or None."""
     pixels = chance.randint(1, most_pixels)
