@@ -329,7 +329,7 @@ def show(name: str, pixels: int, fps: int) -> list[Row]:
 
 def sequence(path: Path) -> list[Row]:
     """Its densest frames: streamed to the first 8 x 1024 pixels, and stored, if they are few enough for one output."""
-    pixels = min(8192, fseq.last_channel(path) // 3) // 8 * 8
+    pixels = max(8, min(8192, fseq.last_channel(path) // 3) // 8 * 8)
     clip = fseq.open_fseq(path, pixels, 1)
     frames = [(colours.copy(), seconds) for colours, seconds in clip.frames()]
     sizes = [len(compressed(colours.tobytes())) for colours, _ in frames]
@@ -418,4 +418,7 @@ def main(names: list[str]) -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    try:
+        main(sys.argv[1:])
+    except PixelwireError as error:
+        sys.exit(f"Error: {error}")
