@@ -31,11 +31,9 @@ def _inputs():
     return {
         "run_kernels": bytearray(b"\xff" * 24 + bytes(8) + chance.randbytes(1600)),
         "run_patterns": NAMES,
-        "run_parser": [(chance.randint(1, 50), [piece() for _ in range(8)]) for _ in range(CASES)],
-        "run_blocks": [
-            (pixels, ours(block, b"Z")) for pixels, block, _ in (lz4_case(chance, 150) for _ in range(2 * CASES))
-        ]
-        + [(20, ours(block, b"Z")) for block in EDGE_BLOCKS],
+        "run_parser": [(chance.randint(1, 50), [piece() for _ in range(8)]) for _ in range(CASES)]
+        + [(pixels, [ours(block, b"Z")]) for pixels, block, _ in (lz4_case(chance, 150) for _ in range(2 * CASES))]
+        + [(20, [ours(block, b"Z")]) for block in EDGE_BLOCKS],
         "run_shows": [
             with_runs(chance.randbytes(chance.randint(1, 12)), chance.randrange(3), chance.randrange(4))
             for _ in range(2 * CASES)

@@ -76,8 +76,7 @@ def run_parser(cases):
     digests = []
     for pixels, writes in cases:
         parser = Parser(pixels)
-        found = feed(parser, writes, (3,))
-        digests.append((len(found), crc32(parser._data)))
+        digests.append(([crc32(frame) for _, frame in feed(parser, writes, (3,))], crc32(parser._data)))
     return digests
 
 
@@ -90,12 +89,4 @@ def run_shows(files):
         except ValueError:
             guarded[9] ^= 1
         digests.append(bytes(guarded))
-    return digests
-
-
-def run_blocks(cases):
-    digests = []
-    for pixels, message in cases:
-        parser = Parser(pixels)
-        digests.append(([crc32(frame) for _, frame in feed(parser, [message])], crc32(parser._data)))
     return digests

@@ -4,7 +4,7 @@ from ..native import bind, const, micropython, ptr32
 from ..send.lanes import MOST_LANES, LaneEncoder
 from ..system.kernels import COUNT, FROM, SOURCE_STRIDE, STRIDE, TO, WHOLE, translate
 from ..system.lane_kernels import exchange
-from .output import RGB, Output, Pixels, Source
+from .output import RGB, Output, Source
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -65,7 +65,8 @@ class Sharing:
 
         That takes the place of a second buffer, for which there is no room. Returns False for any other source.
         """
-        if not isinstance(source, Pixels) or source.width != RGB:
+        source = None if source is None else source.stored
+        if source is None or source.width != RGB:
             return False
         group, lanes = self.groups[0], self._lanes
         for number in range(len(lanes)):

@@ -69,17 +69,20 @@ def _next_pins(board: str, earlier: list[dict[str, Any]], chips: list[str] | Non
     return {}
 
 
-def _ask_output(board: str, earlier: list[dict[str, Any]], probing: bool) -> dict[str, Any]:
-    free, choices = _free_pins(board, earlier), _FAMILIES if probing else list(CHIPS)
+def _ask_chip(board: str, earlier: list[dict[str, Any]], probing: bool) -> tuple[str, str, dict[str, int]]:
+    """The chip, a mode of it for which a state machine is left, and the pins to suggest."""
     while True:
-        chip = _choose("Which chip is on the strip?", choices)
-        modes = [output["chip"] for output in earlier if probing and output["chip"].startswith(f"{chip}-")]
-        if workable := next(
-            ((mode, pins) for mode in (chip, *modes) if (pins := _next_pins(board, earlier, [mode]))), None
-        ):
-            break
+        chip = _choose("Which chip is on the strip?", _FAMILIES if probing else list(CHIPS))
+        modes_in_use = [output["chip"] for output in earlier if probing and output["chip"].startswith(f"{chip}-")]
+        for mode in (chip, *modes_in_use):
+            if pins := _next_pins(board, earlier, [mode]):
+                return chip, mode, pins
         say("No state machine or pin is left for that chip. Choose one that an earlier single-wire strip has.")
-    mode, pins = workable
+
+
+def _ask_output(board: str, earlier: list[dict[str, Any]], probing: bool) -> dict[str, Any]:
+    free = _free_pins(board, earlier)
+    chip, mode, pins = _ask_chip(board, earlier, probing)
     output: dict[str, Any] = {"chip": mode, "pixels": 1}
 
     def ask(key: str, question: str, default: int | None) -> None:

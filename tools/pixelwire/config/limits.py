@@ -29,6 +29,10 @@ def check_wiring(settings: Settings, board: Board) -> None:
 
 def check(settings: Settings, board: Board) -> None:
     check_wiring(settings, board)
+    check_resources(settings, board)
+
+
+def check_resources(settings: Settings, board: Board) -> None:
     _check_memory(settings, board)
     try:
         _check_limit(settings, idle_milliamps(settings))

@@ -113,7 +113,7 @@ def from_table(table: dict[str, Any], folder: Path = Path()) -> Config:
     if lanes := sharing.lanes_for(settings, board):
         settings["lanes"] = lanes
     skip_file = _add_skips(settings, [sorted(set(output.skip)) for output in document.output])
-    limits.check(settings, board)
+    limits.check_resources(settings, board)
     return Config(board, settings, arrangement, own_patterns, skip_file, _left_out(document, arrangement))
 
 
