@@ -2,13 +2,12 @@
 
 import gc
 
-from . import memory
 from .draw.display import Display
-from .native import bind, const
+from .native import bind, const, unload
 from .play.player import Player
 from .receive.link import Link
 from .receive.parser import ONE_FRAME
-from .settings import SAFE, check, wiring_of
+from .settings import SAFE, check, shows_open, wiring_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -16,8 +15,6 @@ if TYPE_CHECKING:
 
     from .settings_types import Settings
 
-_TIGHT_BYTES = const(28_000)  # left over, beyond what is counted as needed
-_PATTERN_BYTES = const(8000)  # that the patterns may have taken of the reserve
 _TIGHT_THRESHOLD = const(4096)  # bytes allocated between collections
 
 
@@ -35,6 +32,8 @@ class Installation:
     def build(self, settings: "Settings") -> None:
         self.close()
         tight = True
+        from . import memory
+
         link, pixels = self.link, max(1, sum(spec["pixels"] for spec in settings["outputs"]))
         if settings is self.settings and pixels == link.parser.pixels > 1:
             link.forget()  # after a crash, USB still holds the old memory, so use it again
@@ -43,7 +42,7 @@ class Installation:
             gc.collect()
             left = gc.mem_free() - memory.needed(settings)
             share = memory.for_frames(settings, pixels, left)
-            tight = left - (share - ONE_FRAME) * pixels < _TIGHT_BYTES
+            tight = memory.is_tight(pixels, share, left)
             try:
                 link.resize(pixels, share)
             except MemoryError:  # there is enough, but not in one piece
@@ -55,7 +54,8 @@ class Installation:
             # Frequent collections put small objects in the gaps, so that the last large pieces stay whole.
             gc.threshold(_TIGHT_THRESHOLD if tight else -1)
             self.display.open(settings, memory.reserve(settings))
-            memory.unload_tables()
+            del memory
+            unload("memory", "chips", "send.waveform", "send.pio_source")  # 6 kB that only a rebuild needs
             self.replay()
         finally:
             gc.threshold(-1)
@@ -80,10 +80,12 @@ class Installation:
 
     def _lacks_room_for_shows(self, settings: "Settings") -> bool:
         """Then a rebuild takes the room from the buffers that only add speed."""
-        if memory.shows_open(settings) <= memory.shows_open(self.settings):
+        if shows_open(settings) <= shows_open(self.settings):
             return False
+        from .memory import for_a_show
+
         gc.collect()
-        return gc.mem_free() < memory.reserve(settings) - _PATTERN_BYTES
+        return gc.mem_free() < for_a_show(settings)
 
     def replay(self) -> None:
         """Start standalone playback afresh."""

@@ -1,11 +1,10 @@
 """What a configuration needs of the heap. The PC checks this before it sends anything."""
 
-import sys
-
 from .draw.output import colouring_of
+from .native import const
 from .receive.parser import ONE_FRAME, TWO_FRAMES, TWO_WIDE_FRAMES
 from .send.encoder import Encoder
-from .settings import chip_of, scenes_of
+from .settings import chip_of, shows_open
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -13,20 +12,21 @@ if TYPE_CHECKING:
 
 # Code, tables and working buffers. `make bench` starts the largest installations that this admits.
 FIRMWARE_BYTES = 89_500
-_SHARING_BYTES = 5000  # the code for outputs that share a state machine
-_OUTPUT_BYTES = 1200  # for each beyond eight
-_SPARE_BYTES = 16_000  # for requests and patterns, and for the gaps between blocks
+_SHARING_BYTES = const(5000)  # the code for outputs that share a state machine
+_OUTPUT_BYTES = const(1200)  # for each beyond eight
+_SPARE_BYTES = const(16_000)  # for requests, and for the gaps between blocks
+_PATTERN_BYTES = const(8000)  # the code that plays patterns, and its working space
+_TIGHT_BYTES = const(28_000)
+
+
+def for_a_show(settings: "Settings") -> int:
+    """What must be free for a stored show to be opened."""
+    return _SPARE_BYTES + 3 * sum(spec["pixels"] for spec in settings["outputs"])
 
 
 def reserve(settings: "Settings") -> int:
-    """What must stay free once the buffers are made, so that a stored show can still be opened."""
-    return _SPARE_BYTES + 8000 + 3 * sum(spec["pixels"] for spec in settings["outputs"])
-
-
-def shows_open(settings: "Settings") -> int:
-    """The most at once: each output's own, and two of the playlist's during a crossfade."""
-    listed = sum("show" in scene for scene in settings["standalone"]["playlist"])
-    return sum("show" in scene for scene in scenes_of(settings)) - max(0, listed - 2)
+    """What must stay free once the buffers are made."""
+    return _PATTERN_BYTES + for_a_show(settings)
 
 
 def needed(settings: "Settings") -> int:
@@ -56,8 +56,6 @@ def for_frames(settings: "Settings", pixels: int, left: int) -> int:
     return TWO_WIDE_FRAMES if free > 24 * pixels else TWO_FRAMES if free > 3 * pixels else ONE_FRAME
 
 
-def unload_tables() -> None:
-    """The chips that are not in use, and the arithmetic of waveforms, take 5 kB that only a rebuild needs."""
-    for package, name in (("pixelwire_pico", "chips"), ("pixelwire_pico.send", "waveform")):
-        if sys.modules.pop(f"{package}.{name}", None):
-            delattr(sys.modules[package], name)
+def is_tight(pixels: int, share: int, left: int) -> bool:
+    """Whether little remains of what `needed` leaves, once the parser has its share."""
+    return left - (share - ONE_FRAME) * pixels < _TIGHT_BYTES

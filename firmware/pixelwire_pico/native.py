@@ -3,6 +3,8 @@
 Viper rejects `-> None`, so a viper function that returns nothing is marked `-> object`.
 """
 
+import sys
+
 try:
     import micropython
     from micropython import const
@@ -34,6 +36,7 @@ def _aim(address: int, start: int, size: int) -> object:
 
 # A memoryview keeps its offset and length in its second and third words (py/objarray.h).
 _CAN_AIM = _REAL and _is_laid_out(id(memoryview(bytearray(16))[3:8]), 3, 5)
+del _is_laid_out
 
 
 class Window:
@@ -77,3 +80,12 @@ def bind(owner: object, *methods: str) -> None:
     """Keep these methods in the object itself. Else each call first searches all of its attributes in vain."""
     for name in methods:
         setattr(owner, name, getattr(owner, name))
+
+
+def unload(*modules: str) -> None:
+    """Let the collector have these modules of the package, once nothing else refers to them."""
+    for module in modules:
+        name = "pixelwire_pico." + module
+        if _REAL and sys.modules.pop(name, None):
+            folder, file = name.rsplit(".", 1)
+            delattr(sys.modules[folder], file)

@@ -47,6 +47,12 @@ def scenes_of(settings: "Settings") -> "list[SceneSpec]":
     return list(settings["standalone"]["playlist"]) + own
 
 
+def shows_open(settings: "Settings") -> int:
+    """The most at once: each output's own, and two of the playlist's during a crossfade."""
+    listed = sum("show" in scene for scene in settings["standalone"]["playlist"])
+    return sum("show" in scene for scene in scenes_of(settings)) - max(0, listed - 2)
+
+
 def wiring_of(settings: "Settings") -> "list[dict[str, object]]":
     """The part of the settings that cannot change without making the buffers again."""
     tables: list[Any] = [settings]

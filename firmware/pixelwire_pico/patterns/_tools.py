@@ -28,6 +28,7 @@ def _shuffle(order: ptr8) -> object:
 
 CHANCE = bytearray(256)  # every byte once, in no order
 _shuffle(CHANCE)
+del _shuffle
 
 
 @micropython.viper

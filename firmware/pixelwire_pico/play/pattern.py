@@ -4,13 +4,13 @@ from array import array
 
 from ..draw.colour import CHUNK
 from ..draw.output import Output
-from ..native import NEVER, const, micropython, ptr16
+from ..native import NEVER, const, micropython, ptr16, unload
 from ..system.kernels import paint
-from .palettes import PALETTES
 from .scene import Scene
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Sequence
     from typing import Any
 
     from ..settings_types import SceneSpec
@@ -20,6 +20,14 @@ _CLOCK = const((1 << 24) - 1)  # a pattern's time, in ms at speed 1, wraps here
 _field = array("H", range(2 * CHUNK))  # for each pixel: its place in the palette, and its brightness
 
 
+def colours_of(spec: "SceneSpec", usual: str) -> "Sequence[int]":
+    """A scene's own colours, or its palette's, or else those of the pattern's `usual` one."""
+    from .palettes import PALETTES
+
+    unload("play.palettes")
+    return spec.get("colors") or PALETTES[spec.get("palette") or usual]
+
+
 class Pattern(Scene):
     def __init__(self, name: str, spec: "SceneSpec", *, is_users: bool = False) -> None:
         super().__init__(name, spec.get("speed", 1))
@@ -27,7 +35,7 @@ class Pattern(Scene):
         self._render = getattr(module, "render", None)
         self._pixel: Any = None if self._render else module.pixel
         self._reverse: bool = spec.get("reverse", False)
-        colours = spec.get("colors") or PALETTES[spec.get("palette") or getattr(module, "PALETTE", "rainbow")]
+        colours = colours_of(spec, getattr(module, "PALETTE", "rainbow"))
         spans = len(colours) - (0 if getattr(module, "WRAPS", True) else 1)
         stops = list(colours) + [colours[0]]
         levels = [(stop >> shift & 255) * 257 for stop in stops for shift in (16, 8, 0)]

@@ -117,6 +117,7 @@ def _fill_crc_table(state: ptr32) -> object:
 
 _CRC = array("I", range(257))
 _fill_crc_table(_CRC)
+del _fill_crc_table
 
 
 @micropython.viper  # a whole word is too big for a small integer

@@ -12,7 +12,6 @@ from uctypes import addressof
 
 from ..native import bind, const, micropython, ptr32
 from .encoder import BACKUP_LEAD, Encoder
-from .pio_source import source_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -52,6 +51,8 @@ _loaded: "list[tuple[int, object]]" = []  # (PIO block, key of _assembled), once
 def _assemble(program: "Program", lanes: int) -> "Any":
     steps = program.steps
     if (steps, lanes) not in _assembled:
+        from .pio_source import source_of
+
         low = rp2.PIO.OUT_LOW
         pins: dict[str, Any] = {"set_init" if steps[0][1] is None else "sideset_init": low, "out_init": (low,) * lanes}
         _assembled[steps, lanes] = rp2.asm_pio(autopull=True, **pins)(source_of(steps))
