@@ -15,7 +15,7 @@ from multiprocessing.queues import Queue
 from pathlib import Path
 
 import numpy as np
-from bench_rig import installation, noise, stripes
+from bench_rig import Row, installation, noise, stripes
 from PIL import Image
 
 from pixelwire.bridge.listener import Listener
@@ -109,3 +109,25 @@ def bridging_share() -> tuple[float, float]:
         sender.join()
         listener.close()
         return found
+
+
+def pc() -> list[Row]:
+    streaming, (bridging, fps) = streaming_share(), bridging_share()
+    squeezing = compressing_share()
+    return [
+        Row("On the PC: `stream`, 8192 pixels at 33 fps", f"{streaming:.1%} of a core", "", "10%", streaming < 0.1),
+        Row(
+            "On the PC: `stream`, 12,288 pixels at 42 fps, compressed",
+            f"{squeezing:.1%} of a core",
+            "",
+            "15%",
+            squeezing < 0.15,
+        ),
+        Row(
+            "On the PC: `bridge` from sACN, 8192 pixels",
+            f"{bridging:.1%} of a core at {fps:.1f} fps",
+            "",
+            "25% at 40",
+            bridging < 0.25 and fps > 39.5,
+        ),
+    ]

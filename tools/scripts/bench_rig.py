@@ -3,17 +3,39 @@
 import struct
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import lz4.block
 import numpy as np
 
 from pixelwire.config import loading
+from pixelwire.config.usb_speed import BYTES_A_SECOND
 from pixelwire.device.device import Device
 from pixelwire.virtual import direct
 from pixelwire.virtual.pico import VirtualPico
 from pixelwire_pico.chips import CHIPS
 from pixelwire_pico.receive import pxw
+
+
+class Row(NamedTuple):
+    case: str
+    result: str
+    limit: str = ""
+    target: str = ""
+    met: bool = True
+    cpu: float | None = None
+    heap: int | None = None
+
+
+def wire_fps(name: str, pixels: int) -> float:
+    """At the shortest legal bit, with no reset or zeros."""
+    chip = CHIPS[name]
+    bit_ns = 1e9 / chip.clock_hz if chip.framing else chip.typical_bit or chip.bit[0]
+    return 1e9 / (3 * pixels * max(chip.bits, 8) * bit_ns)
+
+
+def limits(name: str, outputs: int, pixels: int) -> str:
+    return f"wire {wire_fps(name, pixels):.1f}, USB {BYTES_A_SECOND / 3 / outputs / pixels:.1f}"
 
 
 def installation(chip: str, outputs: int, pixels: int, **top: Any) -> loading.Config:

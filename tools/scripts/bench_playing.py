@@ -1,0 +1,104 @@
+"""The benchmark's cases in which the Pico plays by itself."""
+
+from pathlib import Path
+
+import numpy as np
+from bench_rig import (
+    Row,
+    compressed,
+    flooded_with,
+    free_heap,
+    installation,
+    limits,
+    noise,
+    rate,
+    started,
+    wire_fps,
+)
+
+from pixelwire.config import patterns
+from pixelwire.install import build
+from pixelwire.media import fseq, show_file
+from pixelwire.media.clip import Clip
+from pixelwire.virtual import direct
+from pixelwire.virtual.pico import VirtualPico, flash_image
+from pixelwire_pico.play.show_format import path_of
+
+_RELEASED_FREE_HEAP = 149_776  # the first release's, in the case below
+
+
+def start() -> list[Row]:
+    virtual, pico = started(installation("p1806", 1, 100, max_milliamps=2000, standalone={"pattern": "rainbow"}))
+    seconds, heap = virtual.strips[0].frames[0].start / 1e9, free_heap(pico)
+    case, target = "First light, 100 p1806 with a pattern and a limit", f"1 s, {_RELEASED_FREE_HEAP // 1000} kB"
+    return [Row(case, f"{seconds:.2f} s", "", target, seconds < 1 and heap >= _RELEASED_FREE_HEAP, heap=heap)]
+
+
+def standalone(pixels: int, least_fps: float) -> list[Row]:
+    setup = installation("p1806", 1, pixels)
+    virtual, pico = started(setup)
+    rates = {}
+    for name in patterns.built_in().keys() - {"off"}:
+        pico.apply(setup.settings | {"standalone": {"playlist": [{"pattern": name, "palette": "party"}]}}, play=True)
+        rates[name] = rate(virtual, 4)
+    speeds = {name: pixels * found.fps / found.cpu for name, found in rates.items()}
+    slowest, fastest = min(speeds, key=speeds.__getitem__), max(speeds, key=speeds.__getitem__)
+    fps = min(found.fps for found in rates.values())
+    rows = [
+        Row(
+            f"Slowest pattern, {pixels} p1806",
+            f"{fps:.1f} fps",
+            f"wire {wire_fps('p1806', pixels):.1f}",
+            f"{least_fps:.0f} fps",
+            fps >= least_fps,
+            rates[slowest].cpu,
+        )
+    ]
+    result = f"{speeds[slowest]:,.0f} ({slowest}) to {speeds[fastest]:,.0f} ({fastest})"
+    return rows + [Row("Patterns' pixels a second of CPU", result, "", "100,000", speeds[slowest] >= 100_000)] * (
+        pixels > 1000
+    )
+
+
+def _stored(case: str, clip: Clip, pixels: int, fps: float) -> Row:
+    setup, content = installation("p1806", 1, pixels), show_file.encode(clip, 10**7)
+    virtual = VirtualPico(setup, flash_image(setup, build.build(setup) | {path_of("show"): content}))
+    virtual.boot()
+    direct.connect(virtual).apply(setup.settings | {"standalone": {"playlist": [{"show": "show"}]}}, play=True)
+    found = rate(virtual, 20, warm_up=6)
+    return Row(
+        f"{case}, version {content[4]}",
+        f"{found.fps:.2f} fps",
+        "",
+        f"{fps:.0f} fps",
+        abs(found.fps / fps - 1) < 0.003,
+        found.cpu,
+    )
+
+
+def show(name: str, pixels: int, fps: int) -> list[Row]:
+    frames = [np.frombuffer(noise(pixels, seed), np.uint8).reshape(-1, 3) for seed in range(30)]
+    if name == "flicker":  # every level changes by a little
+        frames = list(np.cumsum(np.array(frames) % 8, 0, np.uint8))
+    clip = Clip(lambda: ((frame, 1 / fps) for frame in frames), picture=True)
+    return [_stored(f"Stored show of {name}, {pixels} p1806", clip, pixels, fps)]
+
+
+def sequence(path: Path) -> list[Row]:
+    """Its densest frames: streamed to the first 8 x 1024 pixels, and stored, if they are few enough for one output."""
+    pixels = max(8, min(8192, fseq.last_channel(path) // 3) // 8 * 8)
+    clip = fseq.open_fseq(path, pixels, 1)
+    frames = [(colours.copy(), seconds) for colours, seconds in clip.frames()]
+    sizes = [len(compressed(colours.tobytes())) for colours, _ in frames]
+    first = int(np.argmax(np.convolve(sizes, np.ones(min(30, len(sizes))), "valid")))
+    densest = frames[first : first + 30]
+    virtual, _ = started(installation("p1806", 8, pixels // 8))
+    found = flooded_with(virtual, lambda number: compressed(densest[number % len(densest)][0].tobytes()), 6)
+    result = f"{found.fps:.1f} fps; on average {np.mean(sizes) / 3 / pixels:.2f} of raw"
+    rows = [Row(f"{path.name}, 8 x {pixels // 8} p1806", result, limits("p1806", 8, pixels // 8), cpu=found.cpu)]
+    fps = 1 / frames[0][1]
+    if fps < 0.97 * wire_fps("p1806", pixels):
+        size, own = len(show_file.encode(clip, 10**8)), path.stat().st_size
+        rows.append(Row(f"{path.name}, stored", f"{size:,} bytes", "", f"{own:,}", size <= own))
+        rows.append(_stored(path.name, Clip(lambda: iter(densest), picture=False), pixels, fps))
+    return rows
