@@ -4,13 +4,13 @@ from pixelwire.install.trimming import trimmed
 
 LIMITS = "from .native import const\nBASE = const(4)\nBACK = const(-BASE)\nREAD = const(7)\nTABLE = [BASE]\n"
 USER = """from .. import limits
-from ..limits import BACK, TABLE
+from ..limits import BACK as LOW, TABLE
 from ..kinds import Kind
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 def work(kind: Kind) -> Kind:
-    "µs"; a, b = BACK**2, TABLE
+    "µs"; a, b = LOW**2, TABLE
     return a, b, limits.READ
 """
 

@@ -44,7 +44,7 @@ def _imported_constants(module: str, tree: ast.Module, constants: dict[str, dict
     for statement in tree.body:
         if isinstance(statement, ast.ImportFrom) and statement.level and statement.module:
             theirs = constants.get(".".join([*module.split(".")[: -statement.level], statement.module]), {})
-            found |= {alias.name: theirs[alias.name] for alias in statement.names if alias.name in theirs}
+            found |= {alias.asname or alias.name: theirs[alias.name] for alias in statement.names if alias.name in theirs}
     return found
 
 
@@ -56,7 +56,7 @@ def _edits(tree: ast.Module, constants: dict[str, int], attributes: set[str]) ->
         if _is_for_type_checking(statement) or (defined and defined[0] not in attributes):
             yield statement, ""
         elif isinstance(statement, ast.ImportFrom) and statement.level:
-            statement.names = [alias for alias in statement.names if alias.name in used]
+            statement.names = [alias for alias in statement.names if (alias.asname or alias.name) in used]
             yield statement, ast.unparse(statement) if statement.names else ""
         else:
             yield from (
