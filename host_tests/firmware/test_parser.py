@@ -1,6 +1,7 @@
 """The serial parser, under CPython, where every index is checked."""
 
 import itertools
+import json
 
 import numpy as np
 import pytest
@@ -10,7 +11,7 @@ from hypothesis import strategies as st
 
 from feeding import feed, parse
 from inputs import FRAGMENTS
-from pixelwire.device.connection import take_replies
+from pixelwire.device.connection import request_message, take_replies
 from pixelwire_pico.receive import pxw
 from pixelwire_pico.receive.message import NO_PIXELS
 from pixelwire_pico.receive.parser import Parser
@@ -191,3 +192,9 @@ def test_no_input_leaves_the_buffer_or_outlasts_two_frames(pixels, memory, write
 def test_the_pc_finds_a_reply_in_noise(before, after):
     heard = bytearray(before + ours(b"", b"R", length=9999)[:12] + ours(b'{"a": 1}', b"R") + after)
     assert list(take_replies(heard)) == [(0, {"a": 1})]
+
+
+@pytest.mark.parametrize("text", ["Ada L9", "AwAAAU", "AWaAwaddU"])
+def test_a_request_may_hold_text_that_looks_like_a_header(text):
+    ((_, payload),) = parse(4, [request_message("apply", text=80 * " " + text + 80 * " ")])
+    assert json.loads(payload)["text"].strip() == text

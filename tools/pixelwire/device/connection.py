@@ -2,6 +2,7 @@
 
 import json
 import random
+import re
 import struct
 import zlib
 from collections.abc import Iterator
@@ -41,8 +42,14 @@ class RefusedError(PixelwireError):
     """The Pico understood a request, and could not carry it out."""
 
 
+def _disguised(found: re.Match[str]) -> str:
+    """The Pico would take an Adalight or AWA header within a request for the start of a frame."""
+    high, low, check = found[1].encode()
+    return r"\u0041" if high ^ low ^ check == 0x55 else "A"
+
+
 def request_message(op: str, tag: int = 0, **fields: Any) -> bytes:
-    text = json.dumps({"op": op, **fields}, separators=(",", ":"))
+    text = re.sub("A(?=(?:da|wa|wA|Wa)(...))", _disguised, json.dumps({"op": op, **fields}, separators=(",", ":")))
     return pxw.ended(pxw.message(pxw.REQUEST, text.encode(), tag=tag))
 
 
