@@ -1,0 +1,4 @@
+"""Compiles a `shade` pattern into a program for the Pico, without running it.
+
+source ─► reading ─► graph ─► lowering ─► assembling ─► program ─► simulator
+"""

@@ -1,0 +1,235 @@
+"""The functions that a pattern can call, on the graph's nodes: Python's own, `math`'s and `pixelwire.shade`'s."""
+
+import functools
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from .. import chance
+from .arithmetic import (
+    absolute,
+    both,
+    bounded,
+    choose,
+    clamp,
+    divide,
+    equal,
+    exp,
+    floor,
+    floor_divide,
+    fraction,
+    greatest,
+    least,
+    log,
+    modulo,
+    multiply,
+    negative,
+    power,
+    rising,
+    tanh,
+    truth,
+)
+from .graph import Node, RefusalError
+from .meaning import SNAP
+
+_Colour = tuple[Node, ...]
+_HUES = (1, 1, 0, 0, 0, 1), (0, 1, 1, 1, 0, 0), (0, 0, 0, 1, 1, 1)  # red, green and blue, at each sixth of a turn
+
+
+def _sine(turns: Node) -> Node:
+    graph = turns.graph
+    here = graph.here(turns)
+    if here.high - here.low >= 1:
+        return graph.make("function", (turns,), "sine", (-1, 1))
+    peaks = np.arange(math.floor(here.low) - 0.25, here.high, 0.5)
+    heights = np.sin(math.tau * np.append(peaks[peaks > here.low], (here.low, here.high)))
+    return graph.make("function", (here,), "sine", (float(heights.min()), float(heights.max())))
+
+
+def _sin(angle: Node) -> Node:
+    return _sine(angle.times(1 / math.tau))
+
+
+def _cos(angle: Node) -> Node:
+    return _sine(angle.times(1 / math.tau) + 0.25)
+
+
+def _tan(angle: Node) -> Node:
+    cosine = _cos(angle)
+    if cosine.low <= 0 <= cosine.high:
+        raise RefusalError("tan has no limit near a right angle. Keep the angle from -1.5 to 1.5, or use sin and cos.")
+    return divide(_sin(angle), cosine)
+
+
+def _sqrt(value: Node) -> Node:
+    return power(value, value.graph.node(0.5))
+
+
+def _hypot(*sides: Node) -> Node:
+    return _sqrt(functools.reduce(Node.__add__, (multiply(side, side) for side in sides)))
+
+
+def _atan2(y: Node, x: Node) -> Node:
+    y, x = bounded(y), bounded(x)
+    most = math.pi / 2 if x.low >= 0 else math.pi
+    return y.graph.make("angle", (y, x), None, (0 if y.low >= 0 else -most, most))
+
+
+def _other_side(value: Node) -> Node:
+    if (value := bounded(value)).size > 1 + SNAP:
+        raise RefusalError("asin and acos take -1 to 1, and this might be more. Write max(-1, min(v, 1)).")
+    return _sqrt(clamp(1 - multiply(value, value), 0, 1))
+
+
+def _ceil(value: Node) -> Node:
+    return -floor(-value)
+
+
+def _trunc(value: Node) -> Node:
+    return choose(negative(value), _ceil(value), floor(value)) if value.low < 0 else floor(value)
+
+
+def _round(value: Node, digits: Node | None = None) -> Node:
+    """A half goes to the even neighbour, as in Python."""
+    if digits is not None:
+        if not (digits.is_constant and digits.whole and digits.size < 9):
+            raise RefusalError("round takes a small, fixed number of digits, as in round(v, 2).")
+        return _round(value.times(10**digits.constant)).times(10**-digits.constant)
+    if value.whole:
+        return value
+    is_odd_tie = equal(fraction((value + 0.5).times(0.5)), value.graph.node(0.5))
+    result = floor(value + 0.5) - is_odd_tie
+    return result if value.grows else value.graph.within(result, (round(value.low), round(value.high + SNAP)))
+
+
+def _copysign(size: Node, sign: Node) -> Node:
+    return choose(negative(sign), -absolute(size), absolute(size))
+
+
+def _fmod(a: Node, b: Node) -> Node:
+    rest = modulo(absolute(a), absolute(b))
+    return choose(negative(a), -rest, rest)
+
+
+def _clamp(value: Node, low: Node, high: Node) -> Node:
+    if low.is_constant and high.is_constant and low.constant <= high.constant:
+        return clamp(value, low.constant, high.constant)
+    return least(greatest(value, low), high)
+
+
+def _mix(first: Node, second: Node, share: Node) -> Node:
+    result = first + multiply(second - first, share)
+    if share.low < 0 or share.high > 1 or result.grows:
+        return result
+    return result.graph.within(result, (min(first.low, second.low), max(first.high, second.high)))
+
+
+def _eased(share: Node) -> Node:
+    return rising("eased", share)
+
+
+def _noise(x: Node, y: Node, z: Node) -> Node:
+    def plane(layer: Node) -> Node:
+        return x.graph.make("noise", (x + layer.times(chance.DEPTH), y), None, (0, 1))
+
+    if z.whole:
+        return plane(z)
+    return _mix(plane(floor(z)), plane(floor(z) + 1), _eased(fraction(z)))
+
+
+def _require_whole(name: str, *values: Node) -> None:
+    if not all(value.whole for value in values):
+        raise RefusalError(f"{name} takes whole numbers. Use index, or int(), as in {name}(int(x * 20), int(t)).")
+
+
+def _random(*seeds: Node) -> Node:
+    _require_whole("random", *seeds)
+    graph = seeds[0].graph
+    result = graph.node(0)
+    for seed in seeds:
+        if seed.is_constant and result.is_constant:
+            result = graph.node(chance.scrambled(int(seed.constant), round(result.constant * 65536)) / 65536)
+        else:
+            result = graph.make("random", (seed, result), None, (0, 65535 / 65536))
+    return result
+
+
+def _hsv(hue: Node, saturation: Node, value: Node) -> _Colour:
+    pure = (hue.graph.make("blend", (hue,), stops, (0, 1)) for stops in _HUES)
+    return tuple(multiply(value, _mix(hue.graph.node(1), level, saturation)) for level in pure)
+
+
+def _palette(place: Node, light: Node, *, is_wheel: bool) -> _Colour:
+    place = place if is_wheel else clamp(place, 0, 1)
+    return tuple(multiply(place.graph.make("palette", (place,), (n, is_wheel), (0, 1)), light) for n in range(3))
+
+
+def _ink(column: Node, row: Node) -> Node:
+    _require_whole("ink", column, row)
+    column, row = (value if value.size < 60_000 else clamp(value, -1, 2048) for value in (column, row))
+    return column.graph.make("ink", (column, row), None, (0, 1), whole=True)
+
+
+# By module and name. Any argument that a call leaves out has been given its usual value.
+WORDS: dict[str, dict[str, Callable[..., Node | _Colour]]] = {
+    "builtins": {
+        "abs": absolute,
+        "bool": truth,
+        "divmod": lambda a, b: (floor_divide(a, b), modulo(a, b)),
+        "float": lambda value: value,
+        "int": _trunc,
+        "max": lambda *values: functools.reduce(greatest, values),
+        "min": lambda *values: functools.reduce(least, values),
+        "pow": power,
+        "round": _round,
+        "all": lambda *values: functools.reduce(both, map(truth, values)),
+        "any": lambda *values: 1 - functools.reduce(both, (1 - truth(value) for value in values)),
+        "sum": lambda *values: functools.reduce(Node.__add__, values),
+    },
+    "math": {
+        "acos": lambda value: _atan2(_other_side(value), value),
+        "asin": lambda value: _atan2(value, _other_side(value)),
+        "atan": lambda value: _atan2(value, value.graph.node(1)),
+        "atan2": _atan2,
+        "ceil": _ceil,
+        "copysign": _copysign,
+        "cos": _cos,
+        "cosh": lambda value: (exp(value) + exp(-value)).times(0.5),
+        "degrees": lambda angle: angle.times(360 / math.tau),
+        "exp": exp,
+        "exp2": lambda value: exp(value.times(math.log(2))),
+        "fabs": absolute,
+        "floor": floor,
+        "fmod": _fmod,
+        "hypot": _hypot,
+        "log": lambda value, base=None: divide(log(value), log(base)) if base else log(value),
+        "log10": lambda value: log(value).times(1 / math.log(10)),
+        "log1p": lambda value: log(value + 1),
+        "log2": lambda value: log(value).times(1 / math.log(2)),
+        "modf": lambda value: (_fmod(value, value.graph.node(1)), _trunc(value)),
+        "pow": power,
+        "radians": lambda angle: angle.times(math.tau / 360),
+        "sin": _sin,
+        "sinh": lambda value: (exp(value) - exp(-value)).times(0.5),
+        "sqrt": _sqrt,
+        "tan": _tan,
+        "tanh": tanh,
+        "trunc": _trunc,
+    },
+    "colorsys": {"hsv_to_rgb": _hsv},
+    "pixelwire.shade": {
+        "clamp": _clamp,
+        "gradient": functools.partial(_palette, is_wheel=False),
+        "hsv": _hsv,
+        "ink": _ink,
+        "mix": _mix,
+        "noise": _noise,
+        "palette": functools.partial(_palette, is_wheel=True),
+        "random": _random,
+        "smoothstep": lambda start, end, value: _eased(clamp(divide(value - start, end - start), 0, 1)),
+        "square": lambda turns, share: negative(fraction(turns) - share),
+        "triangle": lambda turns: absolute(turns.graph.sawtooth(turns + 0.5)).times(2),
+        "wave": lambda turns: 0.5 - _sine(turns + 0.25).times(0.5),
+    },
+}
