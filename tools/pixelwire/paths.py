@@ -12,6 +12,7 @@ _DATA = _HERE / "data" if (_HERE / "data").is_dir() else _HERE.parents[1]  # ins
 
 BOARDS = _DATA / "boards"
 MAIN_PY = _DATA / "firmware" / "main.py"
+PATTERNS = _HERE / "patterns"
 FIRMWARE = Path(pixelwire_pico.__file__).parent
 
 

@@ -1,0 +1,10 @@
+"""Theatre lights: evenly spaced dots that march along; on a matrix, chevrons."""
+
+from pixelwire.shade import Colour, clamp, palette, wave
+
+PALETTE = "party"
+
+
+def shade(x: float, y: float, t: float, index: int, count: int, width: int, height: int) -> Colour:
+    step = index if height == 1 else x * (width - 1) + abs(y - 0.5) * (height - 1)
+    return palette(x * (1 - 1 / count) + t * 0.03, clamp(1.56 * wave(step / 8 - t) - 0.52))

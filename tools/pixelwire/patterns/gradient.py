@@ -1,0 +1,12 @@
+"""A soft blend from the first colour to the last, which sways to and fro."""
+
+from math import cos, sin
+
+from pixelwire.shade import Colour, gradient, wave
+
+PALETTE = "sunset"
+
+
+def shade(x: float, y: float, t: float, height: int) -> Colour:
+    along = x if height == 1 else 0.5 + (x - 0.5) * cos(t / 7) + (y - 0.5) * sin(t / 7)
+    return gradient(wave(along / 2 + t * 0.046))

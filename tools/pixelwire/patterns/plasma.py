@@ -1,0 +1,14 @@
+"""Crossing waves fold the palette into ever-changing bands."""
+
+from pixelwire.shade import Colour, mix, palette, wave
+
+PALETTE = "party"
+
+
+def shade(t: float, index: int, height: int, across: float, down: float) -> Colour:
+    if height == 1:
+        folds = wave(index / 124 + t * 0.2) + wave(index / 75 - t * 0.137)
+    else:
+        bent = across + 0.2 * wave(down * 0.9 + t * 0.11)
+        folds = wave(bent * 1.1 + t * 0.2) + wave(down * 0.8 - bent * 0.4 - t * 0.137)
+    return palette(folds * 0.59 + t * 0.061, mix(0.61, 1, wave(folds + t * 0.244)))

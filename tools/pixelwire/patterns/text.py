@@ -1,0 +1,17 @@
+"""Your words scroll by. Give them as `text`."""
+
+from math import floor
+
+from pixelwire.shade import Colour, clamp, ink, palette, text_width
+
+PALETTE = "rainbow"
+TEXT = "pixelwire"
+
+
+def shade(x: float, y: float, t: float, width: int, height: int) -> Colour:
+    dot = clamp(min(height // 8, width // 16), 1, 8)  # pixels to a side of each of the font's dots
+    gap = min(width / dot, 250)
+    scrolled = floor((t * 12 + gap) % (text_width() + gap) * dot - gap * dot)  # in pixels
+    column = floor((x * (width - 1) + 0.5 + scrolled) / dot)
+    row = floor((y * (height - 1) + 0.5 - (height - 7 * dot) // 2) / dot)
+    return palette(x / 2 - t / 8, ink(column, row))
