@@ -34,7 +34,9 @@ class Installation:
         tight = True
         from . import memory
 
-        link, pixels = self.link, max(1, sum(spec["pixels"] for spec in settings["outputs"]))
+        link, wired = self.link, sum(spec["pixels"] for spec in settings["outputs"])
+        link.arranger, cells = None, settings.get("sender_cells", 0)
+        pixels = max(1, wired, cells)
         if settings is self.settings and pixels == link.parser.pixels > 1:
             link.forget()  # after a crash, USB still holds the old memory, so use it again
         else:
@@ -54,6 +56,10 @@ class Installation:
             # Frequent collections put small objects in the gaps, so that the last large pieces stay whole.
             gc.threshold(_TIGHT_THRESHOLD if tight else -1)
             self.display.open(settings, memory.reserve(settings))
+            if cells:
+                from .receive.arranging import Arranger
+
+                link.arranger = Arranger(wired, cells)
             del memory
             unload("memory", "chips", "send.waveform", "send.pio_source")  # 6 kB that only a rebuild needs
             self.replay()

@@ -16,6 +16,8 @@ _SHARING_BYTES = const(5000)  # the code for outputs that share a state machine
 _OUTPUT_BYTES = const(1200)  # for each beyond eight
 _SPARE_BYTES = const(16_000)  # for requests, and for the gaps between blocks
 _PATTERN_BYTES = const(8000)  # the code that plays patterns, and its working space
+_FREE_SHAPE_BYTES = const(2000)  # which the spare bytes allow for
+_ARRANGING_BYTES = const(1500)  # the code that applies a layout to senders
 _TIGHT_BYTES = const(28_000)
 
 
@@ -41,6 +43,11 @@ def needed(settings: "Settings") -> int:
         sizes[spec["pin"]] = encoder.size
         total += a_pixel * spec["pixels"]
         tables[colouring_of(spec)] = 512 * encoder.channels + 700  # a table and a gamma curve
+    total += max(0, settings.get("shape_bytes", 0) - _FREE_SHAPE_BYTES)
+    if "sender_cells" in settings:
+        pixels = sum(spec["pixels"] for spec in settings["outputs"])
+        total += _ARRANGING_BYTES + settings["cells_bytes"] + 4 * pixels
+        total += ONE_FRAME * max(0, settings["sender_cells"] - pixels)
     if settings.get("lanes"):
         from .send.lanes import slots_for
 

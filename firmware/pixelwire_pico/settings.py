@@ -17,12 +17,14 @@ PATH = "pixelwire.json"
 LAYOUT_PATH = "pixelwire-layout.json"
 SKIP_PATH = "pixelwire-skip.bin"  # for more skipped pixels than the settings have room to list
 SKIP_FORMAT = 1
+CELLS_PATH = "pixelwire-cells.bin"
+SHAPE_PATH = "pixelwire-shape.bin"
 MOST_OUTPUTS = 30  # one on every GPIO
 MOST_PIXELS = 65535
 TIMEOUT = 2.5
 SAFE: "Settings" = {"format": FORMAT, "outputs": [], "standalone": {"playlist": [{"pattern": "off"}]}}
 
-_LIVE_KEYS = ("gamma", "brightness", "white_balance", "standalone", "max_milliamps", "outputs")
+_LIVE_KEYS = ("gamma", "brightness", "white_balance", "standalone", "max_milliamps", "outputs", "patterns")
 _chips_in_use: "dict[str, Chip]" = {}
 
 

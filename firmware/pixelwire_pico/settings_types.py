@@ -11,6 +11,10 @@ class SceneSpec(TypedDict, total=False):
     colors: list[int]  # 0xRRGGBB
     reverse: bool
     seconds: float
+    text: str
+    ink: str  # the text's columns of dots, in base64
+    start_ms: int  # the pattern's clock when it begins
+    live: bool  # the pattern is one that is only in memory
 
 
 class StandaloneSpec(TypedDict):
@@ -62,3 +66,7 @@ class Settings(LimitSpec):
     patterns: NotRequired[list[str]]  # the user's own
     layout: NotRequired[bool]  # whether there is a file of it
     skip_file: NotRequired[bool]
+    shape_bytes: NotRequired[int]  # of the shape's file, if there is one
+    shape_check: NotRequired[int]
+    sender_cells: NotRequired[int]  # of the picture that senders send, if the layout applies to them
+    cells_bytes: NotRequired[int]  # of the file that says how

@@ -330,7 +330,7 @@ def test_only_the_newest_frame_waits_for_a_slow_pico():
         busy.release()
         release.wait()
 
-    with closing(Relay(SimpleNamespace(show=show))) as relay:
+    with closing(Relay(SimpleNamespace(show_from_sender=show))) as relay:
         relay.offer(np.frombuffer(b"aaa", np.uint8))
         assert busy.acquire(timeout=5)
         for frame in (b"bbb", b"ccc", b"ddd"):

@@ -151,15 +151,16 @@ def test_what_would_choke_the_parser_is_refused_first(tmp_path, line):
     assert loaded(tmp_path, f"# {line}\n{CLEAN}").settings == STORED
 
 
-def test_the_ready_configurations_and_the_manuals_examples_load():
+def test_the_ready_configurations_and_the_manuals_examples_load(tmp_path):
     ready = [loading.load(path) for path in (paths.BOARDS / "ready").glob("*.toml")]
     assert len(ready) == 5 and all(each.settings["max_milliamps"] for each in ready)
     pages = [Path("README.md"), *Path("docs").glob("*.md")]
     examples = [text for page in pages for text in re.findall(r"```toml\n(.*?)```", page.read_text("utf-8"), re.S)]
     assert len(examples) > 3
     for text in examples:
-        whole = text if "[[output]]" in text else text + '[[output]]\nchip = "p1806"\npin = 2\npixels = 256\n'
-        loading.from_table(toml_file.parse(whole))
+        whole = text if "[[output]]" in text else text + '[[output]]\nchip = "p1806"\npin = 2\npixels = 512\n'
+        (tmp_path / "tree.csv").write_text("0,0,0\n1,2,3")
+        loading.from_table(toml_file.parse(whole), tmp_path)
 
 
 VALUES = st.recursive(

@@ -11,6 +11,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Protocol
 
+    from .arranging import Arranger
+
     class Port(Protocol):
         open: bool
         lost: bool  # the bus was reset, which cancels any transfer
@@ -50,6 +52,7 @@ class Link:
         self.frame: Message | None = None  # complete, and waiting to be drawn
         self.last_frame: Message | None = None
         self.request: Message | None = None  # nothing more is read until this is answered
+        self.arranger: Arranger | None = None
         self.received = self.dropped = self._damaged = 0
         self._quiet_ms = self._received_before = 0
         bind(self, "take_frame", "_check")
@@ -141,6 +144,8 @@ class Link:
         size, full, last = frame.size, frame.width * pixels, self.last_frame
         if size < full:
             clear(frame.start + size, frame.start + full, frame.data)
+        if self.arranger is not None:
+            self.arranger.arrange(frame)
         if last is not None and last is not frame:
             last.whole = False
         frame.busy = False

@@ -43,7 +43,7 @@ class Relay:
             if self._closed or colours is None:
                 return
             try:
-                self._group.show(colours)
+                self._group.show_from_sender(colours)
             except Exception as error:  # the main thread reports it, unless it has closed the port itself
                 self._error = error
                 return

@@ -147,6 +147,8 @@ def plan(config: ConfigFile, as_json: Json = False) -> None:
     tell("\nFrame rate: at most {fps:.1f} fps. The wire allows {wire_fps:.1f}, and USB {usb_fps:.1f}.".format(**found))
     if found["usb_fps"] < found["wire_fps"]:
         tell("Frames that compress, as most shows do, pass USB's limit when pixelwire sends them.")
+    if found["layout"]["height"] > 1:
+        tell("Layout: pictures are {width} x {height}.".format(**found["layout"]))
     for pins in found["shared_pins"]:
         tell(f"The outputs on GPIO {pins[0]} to {pins[-1]} share one state machine.")
     tell("Memory: {memory_bytes:,} bytes, leaving {memory_left_bytes:,}.".format(**found))

@@ -131,6 +131,6 @@ def bridge(
     ):
         with suppress(KeyboardInterrupt):
             served = ", ".join(f"{name} {port}" for name, port in listener.ports.items())
-            tell(f"Listening on {listen} ({served}) for {group.layout.pixels} pixels. Ctrl-C stops.")
+            tell(f"Listening on {listen} ({served}) for {sum(group.output_pixels)} pixels. Ctrl-C stops.")
             _report(listener, relay)
         tell(f"{relay.received} frames in, {relay.sent} out, {relay.dropped} dropped; {listener.malformed} malformed.")

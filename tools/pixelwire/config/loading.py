@@ -1,7 +1,10 @@
 """Reads a configuration, and turns it into the settings that the Pico runs."""
 
+import base64
 import copy
 import re
+import struct
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -13,12 +16,13 @@ from pixelwire_pico import settings as firmware_settings
 from pixelwire_pico.chip import OPEN, Chip
 from pixelwire_pico.chips import CHIPS
 from pixelwire_pico.draw.skips import marks_of
+from pixelwire_pico.play.shape import along, check_of
 from pixelwire_pico.play.show_format import path_of
 from pixelwire_pico.settings_types import OutputSpec, SceneSpec, Settings, StandaloneSpec
 
 from .. import files
 from ..errors import PixelwireError, nearest
-from . import layout, limits, patterns, schema, sharing, toml_file
+from . import font, layout, limits, patterns, placing, schema, shape, sharing, toml_file
 from .boards import Board, all_boards
 
 _MOST_LISTED_SKIPS = 64
@@ -30,6 +34,7 @@ class Config:
     board: Board
     settings: Settings
     layout: layout.Layout
+    shape: bytes
     own_patterns: dict[str, Path] = field(default_factory=dict)
     skip_file: bytes = b""
     warnings: tuple[str, ...] = ()
@@ -37,6 +42,10 @@ class Config:
     @property
     def pixels(self) -> int:
         return self.layout.pixels
+
+    @property
+    def lengths(self) -> list[int]:
+        return [spec["pixels"] for spec in self.settings["outputs"]]
 
     def quiet(self) -> "Config":
         """The same strips, with nothing on the wire but what a PC sends."""
@@ -104,9 +113,11 @@ def from_table(table: dict[str, Any], folder: Path = Path()) -> Config:
             spec["standalone"] = scene_spec(output.standalone, folder, own_patterns)
         settings["outputs"].append(spec)
     settings["standalone"] = _standalone(document.standalone, folder, own_patterns)
-    arrangement = layout.from_document(document, folder)
-    if not arrangement.is_plain():
+    placed = placing.from_document(document, folder)
+    if not placed.layout.is_plain():
         settings["layout"] = True
+    if document.layout and document.layout.senders:
+        settings |= {"sender_cells": placed.layout.cells.size, "cells_bytes": len(shape.cells_of(placed.layout))}
     if own_patterns:
         settings["patterns"] = sorted(own_patterns)
     limits.check_wiring(settings, board)
@@ -114,7 +125,24 @@ def from_table(table: dict[str, Any], folder: Path = Path()) -> Config:
         settings["lanes"] = lanes
     skip_file = _add_skips(settings, [sorted(set(output.skip)) for output in document.output])
     limits.check_resources(settings, board)
-    return Config(board, settings, arrangement, own_patterns, skip_file, _left_out(document, arrangement))
+    for_patterns, too_large = _add_shape(settings, board, placed)
+    warnings = _left_out(document, placed.layout) + too_large
+    return Config(board, settings, placed.layout, for_patterns, own_patterns, skip_file, warnings)
+
+
+def _add_shape(settings: Settings, board: Board, placed: placing.Placing) -> tuple[bytes, tuple[str, ...]]:
+    """The shape that patterns get, and any warning. With no room for the layout's, all else still works."""
+    lengths = [spec["pixels"] for spec in settings["outputs"]]
+    plain = along(lengths)
+    if placed.steps is None and placed.layout.is_plain():
+        return plain, ()
+    with suppress(struct.error):  # too large for its own format
+        own = shape.shape_of(placed, lengths)
+        with_own = settings | {"shape_bytes": len(own), "shape_check": check_of(own)}
+        if limits.free_bytes(with_own, board) >= 0 and limits.fits_a_request(with_own):
+            settings.update(with_own)
+            return own, ()
+    return plain, ("The Pico has no room for this layout's shape, so patterns will run along each output.",)
 
 
 def _output_spec(number: int, output: schema.Output, document: schema.Document) -> OutputSpec:
@@ -130,7 +158,7 @@ def _output_spec(number: int, output: schema.Output, document: schema.Document) 
 
 def _left_out(document: schema.Document, arrangement: layout.Layout) -> tuple[str, ...]:
     in_use = sum(output.pixels - len(set(output.skip)) for output in document.output)
-    placed = len(set(arrangement.cells.ravel().tolist()) - {layout.GAP})
+    placed = int((arrangement.cell_of != layout.GAP).sum())
     if placed == in_use:
         return ()
     what = "map" if document.layout and document.layout.map else "layout"
@@ -173,10 +201,13 @@ def scene_spec(scene: schema.Scene, folder: Path, own_patterns: dict[str, Path])
     )
     if scene.direction == "reverse":
         spec["reverse"] = True
+    if scene.text is not None:
+        spec |= {"text": scene.text, "ink": base64.b64encode(font.columns_of(scene.text)).decode()}
     if scene.show is None:
-        return SceneSpec(pattern=patterns.resolve(scene.pattern or "rainbow", folder, own_patterns)) | spec
-    if spec.keys() & {"palette", "colors", "reverse"}:
-        raise PixelwireError(f"show {scene.show!r}: a show takes a speed, but no palette, colors or direction.")
+        usual = "text" if scene.text else "rainbow"
+        return SceneSpec(pattern=patterns.resolve(scene.pattern or usual, folder, own_patterns)) | spec
+    if spec.keys() & {"palette", "colors", "reverse", "text"}:
+        raise PixelwireError(f"show {scene.show!r}: a show takes a speed, but no palette, colors, direction or text.")
     try:
         path_of(scene.show)
     except ValueError as error:

@@ -76,6 +76,7 @@ def plan(config: Config) -> dict[str, Any]:
     return {
         "board": config.board.name,
         "pixels": config.pixels,
+        "layout": {"width": config.layout.width, "height": config.layout.height},
         "outputs": outputs,
         "state_machines": sharing.machines_used(config.settings),
         "shared_pins": [list(range(pin, pin + count)) for pin, count in config.settings.get("lanes", [])],

@@ -13,6 +13,7 @@ from ..errors import nearest
 
 FORMAT = 1
 _SPELLINGS = {"colours": "colors", "colour": "colors", "color": "colors", "outputs": "output"}
+_SPELLINGS |= {"panels": "panel", "rings": "ring"}
 
 
 def _name(value: object) -> object:
@@ -68,6 +69,7 @@ Count = Annotated[Whole, Field(ge=1, le=MOST_PIXELS)]
 Milliamps = Annotated[Real, Field(ge=0.1, le=1000)]
 IdleMilliamps = Annotated[Real, Field(ge=0, le=100)]
 Limit = Annotated[Real, Field(ge=1, le=10_000_000)]
+Distance = Annotated[Real, Field(ge=-1e9, le=1e9)]
 Nanoseconds = Annotated[Whole, Field(ge=0, le=1_000_000)]
 Window = Annotated[list[Nanoseconds], BeforeValidator(_listed), Field(min_length=1, max_length=2)]
 HighWindow = Annotated[list[Nanoseconds], Field(min_length=2, max_length=3)]
@@ -118,6 +120,7 @@ class Scene(Table):
         | None
     ) = None
     direction: Annotated[Literal["forward", "reverse"], _folded] | None = None
+    text: Annotated[str, Field(min_length=1, max_length=120)] | None = None
 
     @model_validator(mode="after")
     def _one_of_each(self) -> Self:
@@ -158,13 +161,57 @@ class Output(Colour):
     standalone: Scene | None = None
 
 
-class Layout(Table):
-    width: Count | None = None
-    height: Count | None = None
+class Wiring(Table):
     start: Annotated[Literal["top-left", "top-right", "bottom-left", "bottom-right"], _folded] | None = None
     wiring: Annotated[Literal["serpentine", "straight"], _folded] | None = None
     lines: Annotated[Literal["rows", "columns"], _folded] | None = None
+
+
+class Panel(Wiring):
+    width: Count
+    height: Count
+    x: Annotated[Whole, Field(ge=0, le=MOST_PIXELS)] | None = None
+    y: Annotated[Whole, Field(ge=0, le=MOST_PIXELS)] | None = None
+    turn: Annotated[Whole, Field(ge=-360, le=360, multiple_of=90)] = 0
+
+
+class Ring(Table):
+    pixels: Count
+    radius: Annotated[Distance, Field(ge=0)] | None = None
+    x: Distance = 0
+    y: Distance = 0
+    start: Annotated[Real, Field(ge=-360, le=360)] = 0
+    direction: Annotated[Literal["clockwise", "anticlockwise", "counterclockwise"], _folded] = "clockwise"
+
+
+def _ring(value: object) -> object:
+    return value if isinstance(value, dict) else {"pixels": value}
+
+
+class Layout(Wiring):
+    width: Count | None = None
+    height: Count | None = None
     map: str | None = None
+    panel: Annotated[list[Panel], BeforeValidator(_listed), Field(max_length=1024)] = []
+    ring: Annotated[list[Annotated[Ring, BeforeValidator(_ring)]], BeforeValidator(_listed), Field(max_length=256)] = []
+    points: str | None = None
+    up: Annotated[Literal["y", "z"], _folded] | None = None
+    senders: bool = False
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        given = [key for key in type(self).model_fields if getattr(self, key) and key != "senders"]
+        kind = next((key for key in given if key in _LAYOUT_KEYS), None)
+        if kind == "map" and {*given} & {*Wiring.model_fields}:
+            raise ValueError("there is a map, which already gives the wiring. Remove start, wiring and lines")
+        for key in given:
+            if key != kind and key not in _LAYOUT_KEYS.get(kind or "", ("width", "height", *Wiring.model_fields)):
+                raise ValueError(f"{key} does not go with {kind or 'a matrix'}. Remove one")
+        return self
+
+
+# Each kind of layout but the matrix, and the keys that go with it
+_LAYOUT_KEYS = {"map": ("width", "height"), "panel": tuple(Wiring.model_fields), "ring": (), "points": ("up",)}
 
 
 class OwnChip(Table):

@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from pixelwire_pico import settings
@@ -28,7 +29,7 @@ class PicoGroup:
         self._writers = ThreadPoolExecutor(len(picos))  # each write blocks until its own Pico has taken it
         self._closed = self._has_warned = False
         self.layout = layout.joined([pico.layout for pico in picos], stacked)
-        self.output_pixels: list[int] = [spec["pixels"] for pico in picos for spec in pico.settings["outputs"]]
+        self.output_pixels = [pixels for pico in picos for pixels in _as_senders_count(pico)]
         self.holds = all(pico.settings["standalone"].get("after_stream") == "hold" for pico in picos)
         self.timeout: float = min(pico.settings["standalone"].get("timeout", settings.TIMEOUT) for pico in picos)
 
@@ -65,6 +66,16 @@ class PicoGroup:
                     self._reconnect()
                 waited = True
         return waited
+
+    def show_from_sender(self, colours: NDArray[Any]) -> None:
+        """A frame as `output_pixels` counts it: for a Pico whose layout applies to senders, that is a picture."""
+        if any("sender_cells" in pico.settings for pico in self._picos):
+            ends = np.cumsum([sum(_as_senders_count(pico)) for pico in self._picos])
+            parts = zip(self._picos, np.split(colours, ends), strict=False)
+            colours = np.concatenate(
+                [pico.layout.arrange(part) if "sender_cells" in pico.settings else part for pico, part in parts]
+            )
+        self.show(colours)
 
     def _show(self, colours: NDArray[Any], flags: int) -> None:
         if len(self._picos) == 1:
@@ -104,6 +115,11 @@ class PicoGroup:
         for pico in self._picos:
             pico.connection.close(discard=True)
         self._writers.shutdown(wait=False)
+
+
+def _as_senders_count(pico: Device) -> list[int]:
+    cells = pico.settings.get("sender_cells")
+    return [cells] if cells else [spec["pixels"] for spec in pico.settings["outputs"]]
 
 
 def _find_again(lost: Device) -> Device | None:

@@ -1,0 +1,106 @@
+"""The Pico's own forms of a layout: its shape, for patterns, and its cells, for senders (docs/configuration.md)."""
+
+import struct
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pixelwire_pico.play import shape as firmware
+from pixelwire_pico.receive.arranging import CELLS_VERSION, NO_CELL
+
+from .layout import GAP, Layout
+from .placing import Placing
+
+if TYPE_CHECKING:
+    from pixelwire_pico.play.shape import Part, Run
+
+_Numbers = NDArray[np.int64]
+
+
+def _runs(values: _Numbers, steepest: int = 32767) -> "list[Run]":
+    runs: list[Run] = []
+    for pixel, value in enumerate(values.tolist()):
+        first, start, step = runs[-1] if runs else (-2, -1, 0)
+        if pixel == first + 1 and abs(value - start) <= steepest:
+            runs[-1] = first, start, value - start
+        elif value != start + step * (pixel - first):
+            runs.append((pixel, value, 0))
+    return runs
+
+
+def _filled(values: _Numbers, known: NDArray[np.bool_]) -> _Numbers:
+    """A pixel that stays dark takes a neighbour's value, so that a pattern meets none that it would not anyway."""
+    if not known.any():
+        return 0 * values
+    return values[np.maximum.accumulate(np.where(known, np.arange(len(values)), known.argmax()))]
+
+
+def shape_of(placing: Placing, lengths: list[int]) -> bytes:
+    """An output that the layout does not touch is a line of its own."""
+    layout, order = placing.layout, np.concatenate(placing.chains)
+    indexes = np.full(layout.pixels, GAP, np.int64)
+    indexes[order] = np.arange(len(order))
+    parts: list[Part] = []
+    for chain, end, length in zip(placing.chains, np.cumsum(lengths), lengths, strict=True):
+        own = slice(end - length, end)
+        in_use, placed = indexes[own] != GAP, layout.cell_of[own] != GAP
+        if placing.steps is None or not placed.any():
+            count = max(1, len(chain))
+            line = count - 1, _runs(_filled(indexes[own] - indexes[chain[:1]].sum(), in_use))
+            flat = 0, [(0, 0, 0)]
+            parts.append((count, count, 1, (line, flat, flat, line, (1, [(0, 1, 0)]))))
+        else:
+            values = zip((*placing.highest, len(order) - 1), (*placing.steps[own].T, indexes[own]), strict=True)
+            axes = [(highest, _runs(_filled(axis, placed))) for highest, axis in values]
+            lit = _runs((placed | ~in_use).astype(np.int64), steepest=0)  # skipped pixels are darkened anyway
+            parts.append((len(order), layout.width, layout.height, (*axes, (1, lit))))
+    return firmware.packed(parts)
+
+
+def cells_of(layout: Layout) -> bytes:
+    runs = _runs(np.where(layout.cell_of == GAP, NO_CELL, layout.cell_of))
+    packed = b"".join(struct.pack("<HHh", *run) for run in runs)
+    return struct.pack("<H", CELLS_VERSION) + packed + struct.pack("<H", layout.pixels)
+
+
+@dataclass(frozen=True)
+class Places:
+    """What a shape says of each pixel."""
+
+    steps: _Numbers  # a row for each axis
+    highest: _Numbers  # likewise
+    measures: _Numbers  # rows of count, width and height
+
+    @classmethod
+    def of(cls, shape: bytes, lengths: list[int]) -> "Places":
+        halves = np.frombuffer(shape, "<u2").astype(np.int64)
+        blocks = halves[1 : 1 + firmware.BLOCK_SIZE * len(lengths)].reshape(len(lengths), -1)
+        axes = blocks[:, firmware.AXES_AT :].reshape(len(lengths), -1, firmware.AXIS_SIZE)
+
+        def expanded(axis: _Numbers, length: int) -> _Numbers:
+            first, start, step = halves[axis[firmware.RUNS_AT] :][: 3 * axis[firmware.RUNS]].reshape(-1, 3).T
+            run = np.searchsorted(first, np.arange(length), "right") - 1
+            return np.asarray(start[run] + step[run] * (np.arange(length) - first[run]) & 0xFFFF)
+
+        steps = [[expanded(axis, length) for axis in own] for own, length in zip(axes, lengths, strict=True)]
+        highest, measures = axes[:, :, firmware.HIGHEST], blocks[:, : firmware.AXES_AT]
+        return cls(np.concatenate(steps, 1), np.repeat(highest.T, lengths, 1), np.repeat(measures.T, lengths, 1))
+
+    @property
+    def heights(self) -> _Numbers:
+        return np.asarray(self.measures[firmware.HEIGHT])
+
+    def only(self, chosen: NDArray[np.bool_] | _Numbers) -> "Places":
+        return Places(self.steps[:, chosen], self.highest[:, chosen], self.measures[:, chosen])
+
+    def flipped(self) -> "Places":
+        """As a pattern that plays in reverse has them."""
+        steps = self.highest - self.steps
+        steps[firmware.PLACED] = self.steps[firmware.PLACED]
+        return Places(steps, self.highest, self.measures)
+
+    def both_ways(self) -> "Places":
+        steps = np.concatenate([self.steps, self.flipped().steps], 1)
+        return Places(steps, np.tile(self.highest, 2), np.tile(self.measures, 2))
