@@ -27,6 +27,7 @@ class Sleeper:
         self.has_news: Callable[[], bool] | None = None  # asked at each interrupt, for a port with no callback
         self.ticked = False
         self.slept_us = 0
+        self._has_alarm = False  # so a tick can wait for that, and save a waking
         self._alarm: Any = machine.Timer(-1)
         self._on_alarm = self._wake  # bound once, since binding allocates
         # It also runs while USB reconnects, where an RP2350 may sleep with nothing to wake it (pico-sdk#3078).
@@ -39,16 +40,18 @@ class Sleeper:
     @micropython.native
     def _tick(self, _timer: object) -> None:
         self.ticked = True
-        self.wake_flag[0] = 1
+        if not self._has_alarm:
+            self.wake_flag[0] = 1
 
-    def sleep(self, due_us: int) -> None:
-        """Return in good time for work that is due in `due_us`, and at the next tick at the latest."""
+    def sleep(self, due_us: int) -> bool:
+        """Return in good time for work that is due in `due_us`, or within two ticks. Says if an alarm was set."""
         wake_flag = self.wake_flag
         if due_us < _WAKING_US + _SHORTEST_US:
-            return
-        began, needs_alarm = ticks_us(), due_us < _TICK_US + _WAKING_US
+            return False
+        began, needs_alarm = ticks_us(), due_us < 2 * _TICK_US
         if needs_alarm:  # periodic, so that a full scheduler queue can only delay the waking
             self._alarm.init(period=due_us - _WAKING_US, tick_hz=1_000_000, callback=self._on_alarm)
+            self._has_alarm = True
         if self.has_news is None:
             while not nap(wake_flag):
                 pass
@@ -56,8 +59,10 @@ class Sleeper:
             while not (self.has_news() or nap(wake_flag)):
                 pass
         if needs_alarm:
+            self._has_alarm = False
             self._alarm.deinit()
         self.slept_us = (self.slept_us + ticks_diff(ticks_us(), began)) & COUNTER_MASK
+        return needs_alarm
 
     def stop(self) -> None:
         self._alarm.deinit()
