@@ -10,7 +10,8 @@ ROOT = Path(__file__).parents[1]
 LAYERS = {
     "firmware/pixelwire_pico": "start loop requests installation memory strip play patterns receive draw send system "
     "settings settings_types chips chip native _cpython",
-    "tools/pixelwire": "__main__ cli virtual bridge media install pico device scope config files paths errors",
+    "tools/pixelwire": "__main__ cli virtual bridge media install patterns pico device shading shade "
+    "scope config chance files paths errors",
 }
 
 

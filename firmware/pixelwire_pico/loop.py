@@ -41,11 +41,12 @@ class MainLoop:
         receive, send = link.poll, display.send
         draw_received, draw_own = self._draw_received, self._draw_own
         answer, sleep, wake_flag = requests.answer, sleeper.sleep, sleeper.wake_flag
+        woke_on_time = False
         heap_lock()
         try:
             while not requests.leaving:
                 wake_flag[0] = 0
-                if sleeper.ticked:
+                if sleeper.ticked and not (woke_on_time and display.ready):  # that frame goes first
                     _unlocked(self._do_chores)
                 # Checking a frame against the one that waits takes time, which a frame that is due cannot spare.
                 if not (display.ready and 0 < send() < link.check_us and link.frame is not None):
@@ -56,7 +57,7 @@ class MainLoop:
                     due_us = draw_own() if link.request is None else _unlocked(answer)
                 if display.ready:
                     due_us = min(due_us, send())
-                sleep(due_us)
+                woke_on_time = sleep(due_us)
         finally:
             heap_unlock()
 
@@ -86,7 +87,8 @@ class MainLoop:
         if due_us:
             return min(due_us, link.due_us)
         frame, installation.redraw = link.last_frame if installation.redraw else None, False
-        if player.due_us() <= 0 and _unlocked(self._advance_player):
+        steady = player.steady and not player.changed
+        if player.due_us() <= 0 and (player.advance() if steady else _unlocked(self._advance_player)):
             if player.allocates:
                 _unlocked(self._draw_player)
             else:

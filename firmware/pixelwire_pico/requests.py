@@ -11,6 +11,7 @@ import machine
 from . import __version__, settings
 from .installation import Installation
 from .native import COUNTER_MASK
+from .play.program_format import VERSION as PATTERN_VERSION
 from .play.show_format import DEFLATED_VERSION
 from .receive import pxw
 from .receive.parser import ONE_FRAME
@@ -94,6 +95,10 @@ class Requests:
                 return {"text": file.read(1024)}
         if op == "shows":
             return self._shows().page(request.get("offset", 0))
+        if op in ("shape", "pattern", "keep"):
+            from .play.live import answer
+
+            return answer(request, installation.settings)
         if op == "apply":
             installation.apply(request["settings"], play=request.get("play", False))
             self._watchdog.clear()
@@ -155,6 +160,7 @@ class Requests:
             "wide_frames": wide,
             "rgbw_frames": wide,
             "compressed_frames": True,
+            "pattern_format": PATTERN_VERSION,
             "show_format": DEFLATED_VERSION,
             "frame_us": display.wire.frame_us,
             "playing": installation.player.playing(),

@@ -10,7 +10,7 @@ from bench_rig import PROTOCOLS
 
 import datasheets
 import on_pico
-from inputs import EDGE_BLOCKS, FRAGMENTS, NAMES, deflated_show, lz4_case, with_runs
+from inputs import EDGE_BLOCKS, FRAGMENTS, deflated_show, lz4_case, with_runs
 from pixelwire.install import build
 from pixelwire.virtual.pico import flash_image
 from rig import LONG, Rig, noise, ours, output, setup_of
@@ -30,7 +30,7 @@ def _inputs():
 
     return {
         "run_kernels": bytearray(b"\xff" * 24 + bytes(8) + chance.randbytes(1600)),
-        "run_patterns": NAMES,
+        "run_tools": 16,
         "run_parser": [(chance.randint(1, 50), [piece() for _ in range(8)]) for _ in range(CASES)]
         + [(pixels, [ours(block, b"Z")]) for pixels, block, _ in (lz4_case(chance, 150) for _ in range(2 * CASES))]
         + [(20, [ours(block, b"Z")]) for block in EDGE_BLOCKS],

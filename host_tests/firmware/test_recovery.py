@@ -194,12 +194,12 @@ def test_counters_wrap_without_allocating(rig):
     rig.use(output())
     code = """
 from pixelwire_pico.loop import MainLoop
-run = MainLoop.run
-def nearly_wrapped(self):
-    MainLoop.run, link, display = run, self._installation.link, self._installation.display
-    self._sleeper.slept_us = link.received = display.shown = display.refreshes = (1 << 29) - 1
-    run(self)
-MainLoop.run = nearly_wrapped"""
+make = MainLoop.__init__
+def nearly_wrapped(self, installation, requests, watchdog, sleeper):
+    MainLoop.__init__, link, display = make, installation.link, installation.display
+    sleeper.slept_us = link.received = display.shown = display.refreshes = (1 << 29) - 1
+    make(self, installation, requests, watchdog, sleeper)
+MainLoop.__init__ = nearly_wrapped"""
     rig.restart(code)
     rig.send(ours(noise(4)))
     info = rig.pico.info()

@@ -1,6 +1,6 @@
 """What is taken out of the firmware's source before it is compiled, and what is not."""
 
-from pixelwire.install.trimming import trimmed
+from pixelwire.install.trimming import shortened, trimmed
 
 LIMITS = "from .native import const\nBASE = const(4)\nBACK = const(-BASE)\nREAD = const(7)\nTABLE = [BASE]\n"
 USER = """from .. import limits
@@ -30,3 +30,12 @@ def test_constants_become_numbers_and_each_line_keeps_its_place():
 
 def test_what_users_patterns_import_is_left_whole():
     assert trimmed({"patterns._tools": LIMITS}) == {"patterns._tools": LIMITS}
+
+
+def test_a_private_name_becomes_the_same_short_one_everywhere():
+    sources = {"a": 'def _step(self): bind(self, "_step", "step")', "b": "from ._tools import x\nx._step, __file__, _"}
+    assert shortened(sources | {"patterns._tools": "_step"}) == {
+        "a": 'def _0(self): bind(self, "_0", "step")',
+        "b": "from ._tools import x\nx._0, __file__, _",
+        "patterns._tools": "_step",
+    }

@@ -10,17 +10,12 @@ from binascii import crc32
 
 from feeding import feed
 from pixelwire_pico.draw import colour, white
-from pixelwire_pico.play.pattern import Pattern
+from pixelwire_pico.patterns import _tools
 from pixelwire_pico.play.show_format import Reader
-from pixelwire_pico.receive import pxw
 from pixelwire_pico.receive.parser import Parser
 from pixelwire_pico.send import encoder
 from pixelwire_pico.system import kernels
-
-try:
-    from micropython import heap_lock, heap_unlock
-except ImportError:
-    heap_lock = heap_unlock = int
+from pixelwire_pico.system.paint_kernels import paint
 
 
 def run_kernels(data):
@@ -39,11 +34,10 @@ def run_kernels(data):
     for share in (0, 1, 20_000, 32768):
         levels = bytearray(data[:200])
         kernels.mix(levels, bytearray(data[8:208]), 24, share)
-        colour.Grade(2.2, 0.9, [1, 0.5, 1]).apply(levels, 24, picture=False)
+        colour.Grade(2.2, 0.9, [1, 0.5, 1]).apply(levels, 24, picture=False, channels=3 + (share > 1))
         white.extract_white(0, levels, 24, b"\xff\xa0\xb0\xc0")
         digest = crc32(levels, digest)
-    state = array("I", pxw._CRC)
-    state[0] = 0
+    state = array("I", [0] + [crc32(bytes([byte]), 0xFFFFFFFF) ^ 0xFFFFFFFF for byte in range(256)])
     kernels.add_crc(data, 3, 1000, state)
     sums = array("I", [1, 2, 3, 250])
     kernels.add_awa_sums(data, 3, 1000, sums)
@@ -54,21 +48,17 @@ def run_kernels(data):
     return crc32(levels, digest), state[0], list(sums)
 
 
-class _Strip:
-    pixels = 3000
-
-
-def run_patterns(names):
+def run_tools(count):
+    field, levels = array("H", range(2 * count)), bytearray(8 * count)
+    _tools.along(field, 2980, count, 3000, _tools.turn(2**24 - 7, 10))
+    _tools.noise(_tools.LIGHT, field, count, 5000, 700, _tools.drift(2**24 - 7, 9), 200)
+    _tools.swell(_tools.PLACE, field, count, 900)
+    _tools.stretch(_tools.LIGHT, field, count, 4000, 330)
+    _tools.trail(field, 3, count, 2500, 6, 1)
     digests = []
-    for name in names:
-        pattern, levels = Pattern(name, {"reverse": name < "m"}), bytearray(8 * 20)
-        for ms in (0, 2**24 - 7):
-            pattern._ms = ms
-            heap_lock()  # on the Pico, a pattern that allocated would now fail
-            pattern.advance(3000)
-            pattern.fill(levels, _Strip, 1 if ms else 2980, 16)
-            heap_unlock()
-            digests.append(crc32(levels))
+    for backwards in (0, 1):
+        paint(field, levels, count, array("H", [2, backwards, 65535, 0, 9, 7, 300, 40_000, 1, 2, 3]))
+        digests.append(crc32(levels))
     return digests
 
 
@@ -76,7 +66,12 @@ def run_parser(cases):
     digests = []
     for pixels, writes in cases:
         parser = Parser(pixels)
-        digests.append(([crc32(frame) for _, frame in feed(parser, writes, (3,))], crc32(parser._data)))
+        digests.append(
+            (
+                [crc32(frame) for _, frame in feed(parser, writes, (3,))],
+                crc32(next(each for each in parser.__dict__.values() if type(each) is bytearray)),
+            )
+        )
     return digests
 
 

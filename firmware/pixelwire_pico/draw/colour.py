@@ -33,12 +33,12 @@ class Grade:
         gammas = (1, PICTURE_GAMMA) if gamma is None else (gamma, gamma)
         self._curves = [None if each == 1 else _curve(each) for each in gammas]
 
-    def apply(self, levels: bytearray, count: int, picture: bool) -> None:
+    def apply(self, levels: bytearray, count: int, picture: bool, channels: int = 3) -> None:
         curve = self._curves[picture]
         if curve is not None:
-            apply_curve(levels, count, curve)
+            apply_curve(levels, count, curve, channels)
         if self._dims:
-            dim(levels, count, self._gains)
+            dim(levels, count, self._gains, channels)
 
 
 @micropython.viper

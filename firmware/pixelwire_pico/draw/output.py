@@ -28,6 +28,10 @@ class Source:
         self.calibration = NO_CALIBRATION
         self.stored: Pixels | None = None  # itself, if it is one; `isinstance` would take ten times as long
 
+    def for_output(self, output: "Output") -> "Source":
+        """What to draw there: itself, or a part of it that is quicker to call."""
+        return self
+
     def fill(self, levels: bytearray, output: "Output", first: int, count: int) -> None:
         """Put the RGB of `count` of the output's pixels, from its `first`, at the start of `levels`."""
         raise NotImplementedError
@@ -59,7 +63,7 @@ class Table:
 
     def make(self, encoder: Encoder, grade: Grade, picture: bool, scale: int, levels: bytearray) -> None:
         colour.ramp(levels)
-        grade.apply(levels, 256, picture)
+        grade.apply(levels, 256, picture, RGBW)
         encoder.tabulate(self.units, levels, scale)
         self.grade, self.picture, self.scale = grade, picture, scale
 
@@ -112,11 +116,12 @@ class Output:
                 table.make(encoder, self.grade, source.picture, scale, levels)
             encoder.translate(buffer, stored.data, at, width, table.units)
             return
-        first = 0
-        while first < self.pixels:  # a range with a named step would allocate
-            count = CHUNK if first + CHUNK < self.pixels else self.pixels - first
+        source = source.for_output(self)
+        pixels, grade, first = self.pixels, self.grade, 0
+        while first < pixels:  # a range with a named step would allocate
+            count = CHUNK if first + CHUNK < pixels else pixels - first
             source.fill(levels, self, first, count)
-            self.grade.apply(levels, count, source.picture)
+            grade.apply(levels, count, source.picture)
             if self._extract_white is not None:
                 self._extract_white(0, levels, count, source.calibration)
             encoder.pack(buffer, first, levels, count, scale)

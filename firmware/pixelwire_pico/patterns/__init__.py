@@ -1,1 +1,1 @@
-"""One file a pattern. docs/standalone.md says what such a file holds."""
+"""On the Pico, this folder holds the patterns: the built-in ones as one file, and each of the user's own."""

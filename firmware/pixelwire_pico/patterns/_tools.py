@@ -1,4 +1,7 @@
-"""Tables and kernels that the patterns share. A field holds two values a pixel: PLACE in the palette, and LIGHT."""
+"""Tables and kernels for users' patterns that have `render`.
+
+A field holds two values a pixel: PLACE in the palette, and LIGHT.
+"""
 
 import math
 from array import array

@@ -1,16 +1,15 @@
-"""A pattern that plays, with its palette, speed and direction (docs/standalone.md)."""
+"""Plays a user's pattern that is MicroPython code: one with `pixel` or `render` (docs/patterns.md)."""
 
 from array import array
 
 from ..draw.colour import CHUNK
 from ..draw.output import Output
-from ..native import NEVER, const, micropython, ptr16, unload
-from ..system.kernels import paint
-from .scene import Scene
+from ..native import NEVER, const, micropython, ptr16
+from ..system.paint_kernels import paint
+from .scene import Scene, colours_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Sequence
     from typing import Any
 
     from ..settings_types import SceneSpec
@@ -18,14 +17,6 @@ if TYPE_CHECKING:
 _CLOCK = const((1 << 24) - 1)  # a pattern's time, in ms at speed 1, wraps here
 
 _field = array("H", range(2 * CHUNK))  # for each pixel: its place in the palette, and its brightness
-
-
-def colours_of(spec: "SceneSpec", usual: str) -> "Sequence[int]":
-    """A scene's own colours, or its palette's, or else those of the pattern's `usual` one."""
-    from .palettes import PALETTES
-
-    unload("play.palettes")
-    return spec.get("colors") or PALETTES[spec.get("palette") or usual]
 
 
 class Pattern(Scene):
@@ -40,6 +31,7 @@ class Pattern(Scene):
         stops = list(colours) + [colours[0]]
         levels = [(stop >> shift & 255) * 257 for stop in stops for shift in (16, 8, 0)]
         self._palette = array("H", [spans, self._reverse] + levels)
+        self.may_fail = True
         self.allocates = is_users or self._render is None
         self._still = not self._speed or (getattr(module, "STILL_IN_ONE_COLOUR", False) and len(colours) == 1)
         self.wait_us = NEVER if self._still else 0

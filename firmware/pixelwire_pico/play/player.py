@@ -1,13 +1,12 @@
 """What plays when no PC does: the playlist, each output's own scene, the crossfade and the button."""
 
 import io
-import os
 import sys
 from time import ticks_diff, ticks_us
 
 from ..draw import colour
 from ..draw.output import Output, Source
-from ..native import NEVER, bind, const
+from ..native import NEVER, bind, const, unload
 from ..settings import TIMEOUT
 from ..system import kernels
 from .scene import Scene
@@ -28,7 +27,8 @@ class Player(Source):
         super().__init__()
         options = settings["standalone"]
         self._feed = feed  # a user's pattern may be slow
-        self._users_patterns = settings.get("patterns", ())
+        self._settings = settings
+        self._shape = b""  # read when a pattern first needs it
         self.allocates = False
         self._playlist: list[SceneSpec] = options["playlist"]
         self._after_stream: str = options.get("after_stream", "resume")
@@ -48,6 +48,7 @@ class Player(Source):
         self._fresh = False
         self._dark = False
         self.changed = True
+        self.steady = False  # one steady scene plays, so until something has changed, `advance` does not allocate
         self._stepped_at = ticks_us()
         self._wait_us = 0
         self._entry = -1
@@ -55,8 +56,10 @@ class Player(Source):
         self._fade_left_us = 0
         self._black = self._fading = self._scene = Scene("off")
         self._own = [self._open(spec["standalone"]) if "standalone" in spec else None for spec in settings["outputs"]]
-        bind(self, "give_way", "tick")
+        bind(self, "give_way", "tick", "due_us", "advance", "for_output")
         self._step(fade=False)
+        if len(self._playlist) == 1:
+            unload("play.library", "play.shape", "play.program_format", "play.row_kernels")
 
     def close(self) -> None:
         for scene in self._own + [self._scene, self._fading]:
@@ -77,9 +80,10 @@ class Player(Source):
                 return Show(name, spec, self._pixels)
             if name == "off":
                 return Scene(name)
-            from .pattern import Pattern
+            from .library import open_pattern, shape_of
 
-            return Pattern(name, spec, is_users=name in self._users_patterns)
+            self._shape = self._shape or shape_of(self._settings)
+            return open_pattern(name, spec, self._settings, self._shape)
         except _FAILURES as error:
             return self._skip(Scene(name), error)
 
@@ -164,8 +168,10 @@ class Player(Source):
         """Bring the scenes up to the present, and say whether there is something new to draw."""
         now = ticks_us()
         elapsed, self._stepped_at = max(0, ticks_diff(now, self._stepped_at)), now
+        if self.steady and not self.changed:
+            return self._scene.advance(elapsed)
         changed, self.changed = self.changed, False
-        self.allocates = False
+        self.allocates = self.steady = False
         if self._dark:
             return changed
         self._wait_us = 1_000_000  # often enough that the tick counter cannot lap
@@ -181,6 +187,7 @@ class Player(Source):
             if scene is not None:
                 changed |= self._move(scene, elapsed)
         self._wait_us = max(self._wait_us, self._period_us)
+        self.steady = self._scene.steady and self._fading is self._black and not any(self._own)
         return changed
 
     def _move(self, scene: Scene, elapsed_us: int) -> bool:
@@ -194,6 +201,12 @@ class Player(Source):
             return True
         self._wait_us = min(self._wait_us, scene.wait_us)
         return moved
+
+    def for_output(self, output: Output) -> Source:
+        scene = self._own[output.number]
+        if scene is None:
+            scene = self._scene
+        return self if self._dark or self._fade_left_us or scene.may_fail or scene.failed else scene
 
     def fill(self, levels: bytearray, output: Output, first: int, count: int) -> None:
         self._feed()
@@ -218,6 +231,6 @@ class Player(Source):
 
 def _every_pattern_but(name: str) -> "list[SceneSpec]":
     """What the button steps through when there is no playlist."""
-    files = os.listdir(__file__.rsplit("/", 2)[0] + "/patterns")
-    names = sorted(file.split(".")[0] for file in files if file[0] != "_")
-    return [{"pattern": each, "seconds": 0} for each in names if each != name]
+    from .library import names
+
+    return [{"pattern": each, "seconds": 0} for each in names() if each != name]

@@ -1,7 +1,13 @@
 """Something that plays, at a speed of its own."""
 
 from ..draw.output import Output, Source
-from ..native import NEVER, clear
+from ..native import NEVER, clear, unload
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from ..settings_types import SceneSpec
 
 
 class Scene(Source):
@@ -13,6 +19,8 @@ class Scene(Source):
         self.failed = False
         self.error: BaseException | None = None  # why, until the player has taken note
         self.allocates = False  # its `fill` may, as a user's pattern's does
+        self.may_fail = False  # in its `fill`
+        self.steady = False  # its `advance` cannot allocate or fail, and its `wait_us` stays the same
         self.seconds = 0.0  # its own length, if it has one
         self.wait_us = NEVER  # until it changes
         self.name = name
@@ -35,3 +43,11 @@ class Scene(Source):
 
     def close(self) -> None:
         pass
+
+
+def colours_of(spec: "SceneSpec", usual: str) -> "Sequence[int]":
+    """A scene's own colours, or its palette's, or else those of the pattern's `usual` one."""
+    from .palettes import PALETTES
+
+    unload("play.palettes")
+    return spec.get("colors") or PALETTES[spec.get("palette") or usual]

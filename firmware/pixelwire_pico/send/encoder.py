@@ -71,7 +71,7 @@ class Encoder:
         self._encoding[SHIFT] = self.shift
         self.needs_finish = chip.framing == "lpd6803"
         self.whole_strip = self.encoding_at(0)
-        bind(self, "translate")
+        bind(self, "translate", "pack")
 
     def new_buffer(self) -> bytearray:
         buffer = bytearray(self.size)
@@ -92,10 +92,13 @@ class Encoder:
         return encoding
 
     def pack(self, buffer: bytearray, first: int, levels: bytearray, count: int, scale: int) -> None:
-        """Encode `count` pixels of `levels` as this strip's pixels from `first`."""
-        set_span(self._encoding, 0, count, self.first + first * self.stride, self.stride, self.spacing)
-        self._encoding[SCALE], self._encoding[THRESHOLD] = scale, rounding(scale)
-        pack(levels, buffer, self._encoding)
+        """Encode `count` pixels of `levels` as this strip's pixels from `first`. A strip's parts must come in order."""
+        encoding = self._encoding
+        if not first:
+            set_span(encoding, 0, count, 0, self.stride, self.spacing)
+            encoding[SCALE], encoding[THRESHOLD] = scale, rounding(scale)
+        encoding[COUNT], encoding[TO] = count, self.first + first * self.stride
+        pack(levels, buffer, encoding)
 
     def tabulate(self, table: bytearray, levels: bytearray, scale: int) -> None:
         """Make a table for `translate`, from what became of each of the 256 greys."""

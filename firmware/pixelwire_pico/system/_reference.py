@@ -6,6 +6,7 @@ from binascii import crc32
 from . import kernels as k
 from . import lane_kernels as lanes
 from . import lz4_kernels as z
+from .paint_kernels import BACKWARDS, SPANS, STOPS
 
 
 def mix(levels: bytearray, other: bytearray, count: int, share: int) -> None:
@@ -15,18 +16,18 @@ def mix(levels: bytearray, other: bytearray, count: int, share: int) -> None:
         ours[i] += ((theirs[i] - ours[i]) * share + 0x4000) >> 15
 
 
-def apply_curve(levels: bytearray, count: int, curve: "array[int]") -> None:
+def apply_curve(levels: bytearray, count: int, curve: "array[int]", channels: int) -> None:
     """Take `count` pixels through a curve that has an entry at each 8-bit level."""
     words = memoryview(levels).cast("H")
-    for i in range(4 * count):
+    for i in (4 * pixel + channel for pixel in range(count) for channel in range(channels)):
         entry, between = divmod(words[i] - (words[i] >> 8), 256)  # exact for a widened 8-bit level
         words[i] = curve[entry] + ((curve[entry + 1] - curve[entry]) * between >> 8)
 
 
-def dim(levels: bytearray, count: int, gains: "array[int]") -> None:
-    """Scale `count` pixels by a gain for each of their four levels, 0..65536."""
+def dim(levels: bytearray, count: int, gains: "array[int]", channels: int) -> None:
+    """Scale `count` pixels by a gain for each of their first levels, 0..65536."""
     words = memoryview(levels).cast("H")
-    for i in range(4 * count):
+    for i in (4 * pixel + channel for pixel in range(count) for channel in range(channels)):
         words[i] = (words[i] * gains[i % 4] + 0x8000) >> 16
 
 
@@ -56,10 +57,10 @@ def paint(field: "array[int]", levels: bytearray, count: int, palette: "array[in
     """Colour a pattern's field."""
     words = memoryview(levels).cast("H")
     for pixel in range(count):
-        stop, between = divmod(field[2 * pixel] * palette[k.SPANS] >> 1, 32768)
-        light, at = (field[2 * pixel + 1] + 1) >> 1, 4 * (count - 1 - pixel if palette[k.BACKWARDS] else pixel)
+        stop, between = divmod(field[2 * pixel] * palette[SPANS] >> 1, 32768)
+        light, at = (field[2 * pixel + 1] + 1) >> 1, 4 * (count - 1 - pixel if palette[BACKWARDS] else pixel)
         for colour in range(3):
-            below, above = palette[k.STOPS + 3 * stop + colour], palette[k.STOPS + 3 * (stop + 1) + colour]
+            below, above = palette[STOPS + 3 * stop + colour], palette[STOPS + 3 * (stop + 1) + colour]
             words[at + colour] = (below + ((above - below) * between >> 15)) * light >> 15
 
 

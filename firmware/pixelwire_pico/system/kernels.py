@@ -9,7 +9,7 @@ WHOLE = const(1 << 15)  # 1.0, as a share or a scale
 CRC_RESIDUE = const(0x2144DF1C)  # the CRC-32 of any bytes followed by their own CRC-32
 
 # An encoding is an array of these words, which tells `pack` and `translate` how to write one strip's units.
-# A unit is `code * FACTOR ^ FLIP`. Offsets and steps are in bytes.
+# A unit is `code * FACTOR ^ FLIP`; FACTOR is 1 if it has one byte. Offsets and steps are in bytes.
 TOP = const(0)  # the highest code
 FACTOR = const(1)
 FLIP = const(2)
@@ -28,11 +28,7 @@ SOURCE_STRIDE = const(17)  # of an 8-bit source
 SHIFT = const(18)  # of a code within its two bytes
 ENCODING_WORDS = const(19)
 
-# A palette is an array of these half-words.
-SPANS = const(0)
-BACKWARDS = const(1)  # 1 to lay the pixels down from the last
-STOPS = const(2)  # from here, red, green and blue for each
-_STOP_BYTES = const(6)
+_AT_END = const(0x4560)  # cmp r0, r12, which the assembler lacks
 
 
 @micropython.asm_thumb
@@ -57,10 +53,13 @@ def mix(r0, r1, r2, r3):  # levels, other, count, share
 
 
 @micropython.asm_thumb
-def apply_curve(r0, r1, r2):  # levels, count, curve
+def apply_curve(r0, r1, r2, r3):  # levels, count, curve, channels
     lsl(r1, r1, 3)
     add(r1, r1, r0)  # the end
     mov(r6, 255)
+    mov(r7, r3)
+    label(CHANNEL)
+    push({r0})
     label(LEVEL)
     ldrh(r3, [r0, 0])
     lsr(r4, r3, 8)
@@ -76,33 +75,37 @@ def apply_curve(r0, r1, r2):  # levels, count, curve
     asr(r5, r5, 8)
     add(r4, r4, r5)
     strh(r4, [r0, 0])
-    add(r0, 2)
+    add(r0, 8)
     cmp(r0, r1)
     bcc(LEVEL)
+    pop({r0})
+    add(r0, 2)
+    sub(r7, 1)
+    bne(CHANNEL)
 
 
 @micropython.asm_thumb
-def dim(r0, r1, r2):  # levels, count, gains
+def dim(r0, r1, r2, r3):  # levels, count, gains, channels
     lsl(r1, r1, 3)
     add(r1, r1, r0)  # the end
     mov(r7, 1)
     lsl(r7, r7, 15)  # a half
-    label(PIXEL)
-    mov(r3, r2)
-    mov(r6, 4)
+    label(CHANNEL)
+    ldr(r5, [r2, 0])
+    mov(r6, r0)
     label(LEVEL)
-    ldrh(r4, [r0, 0])
-    ldr(r5, [r3, 0])
+    ldrh(r4, [r6, 0])
     mul(r4, r5)
     add(r4, r4, r7)
     lsr(r4, r4, 16)
-    strh(r4, [r0, 0])
+    strh(r4, [r6, 0])
+    add(r6, 8)
+    cmp(r6, r1)
+    bcc(LEVEL)
     add(r0, 2)
-    add(r3, 4)
-    sub(r6, 1)
-    bne(LEVEL)
-    cmp(r0, r1)
-    bcc(PIXEL)
+    add(r2, 4)
+    sub(r3, 1)
+    bne(CHANNEL)
 
 
 @micropython.asm_thumb
@@ -167,67 +170,6 @@ def fold_white(r0, r1, r2):  # data, at, count
 
 
 @micropython.asm_thumb
-def paint(r0, r1, r2, r3):  # field, levels, count, palette. The three colours are written out, for speed.
-    ldrh(r4, [r3, 2 * BACKWARDS])
-    mov(r5, 8)  # the step
-    cmp(r4, 0)
-    beq(FORWARD)
-    sub(r4, r2, 1)
-    lsl(r4, r4, 3)
-    add(r1, r1, r4)
-    sub(r5, 16)
-    label(FORWARD)
-    mov(r12, r5)
-    label(PIXEL)
-    push({r2, r3})
-    ldrh(r4, [r3, 2 * SPANS])
-    ldrh(r2, [r0, 0])
-    mul(r2, r4)
-    lsr(r4, r2, 16)
-    mov(r5, _STOP_BYTES)
-    mul(r4, r5)
-    add(r4, r4, r3)  # the stop before, less STOPS
-    lsl(r3, r2, 16)
-    lsr(r3, r3, 17)  # the way to the next
-    ldrh(r5, [r0, 2])
-    add(r5, 1)
-    lsr(r5, r5, 1)  # the light
-    ldrh(r6, [r4, 2 * STOPS])
-    ldrh(r7, [r4, 2 * STOPS + _STOP_BYTES])
-    sub(r7, r7, r6)
-    mul(r7, r3)
-    asr(r7, r7, 15)
-    add(r6, r6, r7)
-    mul(r6, r5)
-    lsr(r6, r6, 15)
-    strh(r6, [r1, 0])
-    ldrh(r6, [r4, 2 * STOPS + 2])
-    ldrh(r7, [r4, 2 * STOPS + _STOP_BYTES + 2])
-    sub(r7, r7, r6)
-    mul(r7, r3)
-    asr(r7, r7, 15)
-    add(r6, r6, r7)
-    mul(r6, r5)
-    lsr(r6, r6, 15)
-    strh(r6, [r1, 2])
-    ldrh(r6, [r4, 2 * STOPS + 4])
-    ldrh(r7, [r4, 2 * STOPS + _STOP_BYTES + 4])
-    sub(r7, r7, r6)
-    mul(r7, r3)
-    asr(r7, r7, 15)
-    add(r6, r6, r7)
-    mul(r6, r5)
-    lsr(r6, r6, 15)
-    strh(r6, [r1, 4])
-    pop({r2, r3})
-    mov(r4, r12)
-    add(r1, r1, r4)
-    add(r0, 4)
-    sub(r2, 1)
-    bne(PIXEL)
-
-
-@micropython.asm_thumb
 def pack(r0, r1, r2):  # levels, target, encoding
     ldr(r3, [r2, 4 * FROM])
     add(r0, r0, r3)
@@ -247,6 +189,35 @@ def pack(r0, r1, r2):  # levels, target, encoding
     lsl(r6, r6, 3)
     add(r6, r6, r0)  # the end
     ldr(r7, [r2, 4 * THRESHOLD_STEP])
+    ldr(r3, [r2, 4 * SCALE])
+    lsr(r3, r3, 15)
+    sub(r3, 1)
+    orr(r3, r7)
+    ldr(r4, [r2, 4 * WIDE])
+    orr(r3, r4)
+    bne(ANY)
+    push({r2, r5})  # the usual case: whole bytes, with no limit and no dither
+    lsr(r5, r5, 16)
+    ldr(r7, [r2, 4 * TOP])
+    ldr(r3, [r2, 4 * FLIP])
+    ldr(r2, [r2, 4 * STRIDE])
+    mov(r12, r6)
+    label(BYTE)
+    ldrh(r4, [r0, 0])
+    mul(r4, r7)
+    add(r4, r4, r5)
+    lsr(r6, r4, 16)
+    add(r4, r4, r6)
+    lsr(r4, r4, 16)
+    eor(r4, r3)
+    strb(r4, [r1, 0])
+    add(r1, r1, r2)
+    add(r0, 8)
+    data(2, _AT_END)
+    bcc(BYTE)
+    pop({r2, r5})
+    b(PLACED)
+    label(ANY)
     lsl(r7, r7, 16)
     label(UNIT)
     ldrh(r3, [r0, 0])
@@ -276,6 +247,7 @@ def pack(r0, r1, r2):  # levels, target, encoding
     add(r0, 8)
     cmp(r0, r6)
     bcc(UNIT)
+    label(PLACED)
     pop({r0, r1, r7})
     ldr(r3, [r2, 4 * SPACING])
     add(r1, r1, r3)

@@ -5,7 +5,6 @@ from ._reference import dim as dim
 from ._reference import fold_white as fold_white
 from ._reference import mix as mix
 from ._reference import pack as pack
-from ._reference import paint as paint
 from ._reference import spread as spread
 from ._reference import sum_codes as sum_codes
 from ._reference import translate as translate
@@ -30,8 +29,5 @@ THRESHOLD_STEP: int
 SOURCE_STRIDE: int
 SHIFT: int
 ENCODING_WORDS: int
-SPANS: int
-BACKWARDS: int
-STOPS: int
 
 def nap(wake_flag: bytearray) -> int: ...

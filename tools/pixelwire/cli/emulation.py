@@ -84,7 +84,7 @@ def emulate(
     recorder = Recorder(pico) if gif else None
     if gif:
         files.check_writable(gif)
-    if loaded.own_patterns and not blank:
+    if not blank:
         warn_of_failing_patterns(loaded, built, micropython)
     say("Starting the virtual Pico...")
     with closing(Server(pico, sockets)) as server, suppress(KeyboardInterrupt):

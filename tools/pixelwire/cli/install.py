@@ -52,6 +52,8 @@ def build(
 
 
 def warn_of_failing_patterns(config: Config, built: dict[str, bytes], micropython: Path | None) -> None:
+    if not builder.code_patterns(config, built):
+        return  # the others have been tried as they were compiled
     from ..virtual.trial import try_patterns
 
     say("Trying your patterns on a virtual Pico...")
@@ -96,8 +98,7 @@ def install(
 ) -> str:
     """Install by whichever way the Pico is attached, and return its serial number once it is up."""
     built = builder.build(config)
-    if config.own_patterns:
-        warn_of_failing_patterns(config, built, micropython)
+    warn_of_failing_patterns(config, built, micropython)
     real = [pico for pico in discovery.attached() if not pico.virtual]
     if not (port or serial or real):
         bootsel.refuse_unmounted()

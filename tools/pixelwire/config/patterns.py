@@ -8,14 +8,30 @@ from pathlib import Path
 from .. import paths
 from ..errors import PixelwireError, nearest
 
+# Nothing of the user's can have these names. Any other built-in pattern gives way to a pattern or show of theirs.
+RESERVED = (
+    *("off", "aurora", "breathe", "candle", "chase", "comet", "confetti", "fire", "gradient", "meteor", "noise"),
+    *("plasma", "rainbow", "scanner", "solid", "twinkle", "waves", "wipe"),
+)
+
 
 @functools.cache
 def built_in() -> dict[str, str]:
     """Each pattern's name and description."""
     found = {"off": "Black."}
-    for file in sorted((paths.FIRMWARE / "patterns").glob("[a-z]*.py")):
+    for file in sorted(paths.PATTERNS.glob("[a-z]*.py")):
         found[file.stem] = (ast.get_docstring(ast.parse(file.read_bytes())) or "").split("\n")[0]
     return found
+
+
+def name_of(path: Path) -> str:
+    """On the Pico, of a user's file."""
+    name = re.sub("[- ]", "_", path.stem.lower())
+    if not re.fullmatch("[a-z][a-z0-9_]{0,31}", name):
+        raise PixelwireError(f"pattern {path.name!r}: name the file with up to 32 letters and digits, a letter first.")
+    if name in RESERVED:
+        raise PixelwireError(f"pattern {path.name!r}: there already is a pattern called {name!r}. Rename the file.")
+    return name
 
 
 def resolve(written: str, folder: Path, own: dict[str, Path]) -> str:
@@ -26,11 +42,9 @@ def resolve(written: str, folder: Path, own: dict[str, Path]) -> str:
             raise PixelwireError(f"unknown pattern {written!r}. {nearest(name, [*built_in(), *own])}")
         return name
     path = folder / written.strip().replace("\\", "/")
-    name = re.sub("[- ]", "_", path.stem.lower())
-    if not re.fullmatch("[a-z][a-z0-9_]{0,31}", name):
-        raise PixelwireError(f"pattern {written!r}: name the file with up to 32 letters and digits, a letter first.")
+    name = name_of(path)
     if not path.is_file():
         raise PixelwireError(f"pattern {written!r}: there is no file {path}. Put it beside the configuration.")
-    if name in built_in() or own.setdefault(name, path) != path:
+    if own.setdefault(name, path) != path:
         raise PixelwireError(f"pattern {written!r}: there already is a pattern called {name!r}. Rename the file.")
     return name

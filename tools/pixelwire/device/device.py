@@ -66,6 +66,14 @@ class Device:
     def pixels(self) -> int:
         return self.layout.pixels
 
+    @property
+    def lengths(self) -> list[int]:
+        return [spec["pixels"] for spec in self.settings["outputs"]]
+
+    @property
+    def pattern_format(self) -> int | None:
+        return self._greeting.get("pattern_format")
+
     def require_outputs(self) -> None:
         if not self.pixels:
             raise PixelwireError("The Pico is in its safe mode, with no outputs. `pixelwire info` says why.")

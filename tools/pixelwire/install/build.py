@@ -2,6 +2,7 @@
 
 import functools
 import json
+import struct
 import subprocess
 import tempfile
 import zlib
@@ -10,15 +11,20 @@ from pathlib import Path
 import mpy_cross
 
 from pixelwire_pico import settings
+from pixelwire_pico.play import program_format
 
 from .. import files, paths
+from ..config import patterns
 from ..config.loading import Config
+from ..config.shape import cells_of
 from ..errors import PixelwireError
-from .trimming import trimmed
+from ..shading import compiler
+from .trimming import shortened, trimmed
 
 PACKAGE = "lib/pixelwire_pico"
+PATTERNS = f"{PACKAGE}/patterns"
 MAIN = "main.py"
-OPTIONAL_FILES = (settings.LAYOUT_PATH, settings.SKIP_PATH)
+OPTIONAL_FILES = (settings.LAYOUT_PATH, settings.SKIP_PATH, settings.SHAPE_PATH, settings.CELLS_PATH)
 _WITH_LINE_NUMBERS, _WITHOUT_LINE_NUMBERS = 0, 3  # mpy-cross's levels of optimisation
 _FOR_CPYTHON = ("_cpython.py", "_reference.py", "settings_types.py")
 
@@ -48,17 +54,38 @@ def _firmware() -> dict[str, bytes]:
     # With no line numbers, one name for all of the files is as good as many, which would each cost memory.
     return {
         f"{PACKAGE}/{module.replace('.', '/')}.mpy": _compile("pixelwire_pico", source, _WITHOUT_LINE_NUMBERS)
-        for module, source in trimmed(sources).items()
+        for module, source in shortened(trimmed(sources)).items()
     }
+
+
+@functools.cache
+def _bundle() -> bytes:
+    """The built-in patterns, in one file: each file takes 4 kB of the Pico's flash."""
+    names = [name for name in patterns.built_in() if name != "off"]
+    entries, content = b"", b""
+    for name in names:
+        programs = compiler.built_in(name)
+        start = 2 + program_format.BUNDLE_ENTRY_BYTES * len(names) + len(content)
+        entries += struct.pack(program_format.BUNDLE_ENTRY, name.encode(), start, *[*map(len, programs), 0][:2])
+        content += b"".join(programs)
+    return struct.pack("<H", len(names)) + entries + content
 
 
 def build(config: Config) -> dict[str, bytes]:
     """Each file's content, by its path on the Pico."""
     built = dict(_firmware())
+    built[f"{PATTERNS}/{program_format.BUNDLE}"] = _bundle()
     for name, path in config.own_patterns.items():
-        built[f"{PACKAGE}/patterns/{name}.mpy"] = _compile(
-            path.name, files.read_text(path, 64 << 10), _WITH_LINE_NUMBERS
-        )
+        source = files.read_text(path, compiler.MOST_SOURCE_BYTES)
+        if compiler.is_shade(source):
+            program = compiler.for_shape(source, str(path), config.shape, config.lengths)
+            built[f"{PATTERNS}/{name}{program_format.SUFFIX}"] = program
+        else:
+            built[f"{PATTERNS}/{name}.mpy"] = _compile(path.name, source, _WITH_LINE_NUMBERS)
+    if "shape_bytes" in config.settings:
+        built[settings.SHAPE_PATH] = config.shape
+    if "sender_cells" in config.settings:
+        built[settings.CELLS_PATH] = cells_of(config.layout)
     if not config.layout.is_plain():
         built[settings.LAYOUT_PATH] = config.layout.to_json().encode()
     if config.skip_file:
@@ -66,6 +93,11 @@ def build(config: Config) -> dict[str, bytes]:
     built[settings.PATH] = json.dumps(config.settings).encode()
     built[MAIN] = _stamped(files.read_text(paths.MAIN_PY).encode())
     return built
+
+
+def code_patterns(config: Config, built: dict[str, bytes]) -> list[str]:
+    """The user's patterns that are MicroPython code."""
+    return [name for name in config.own_patterns if f"{PATTERNS}/{name}.mpy" in built]
 
 
 def _stamped(source: bytes) -> bytes:
@@ -82,7 +114,8 @@ def write_folder(built: dict[str, bytes], folder: Path) -> None:
     main = folder / MAIN
     if main.is_file() and not is_our_main(main.read_bytes()):
         raise PixelwireError(f"{main} is not pixelwire's, and would be overwritten. Choose another folder for --out.")
-    for old in [*(folder / PACKAGE).rglob("*.mpy"), *(folder / name for name in OPTIONAL_FILES)]:
+    ours = [file for suffix in (".mpy", program_format.SUFFIX) for file in (folder / PACKAGE).rglob(f"*{suffix}")]
+    for old in [*ours, *(folder / name for name in OPTIONAL_FILES)]:
         if old.is_file() and old.relative_to(folder).as_posix() not in built:
             old.unlink()
     for name, content in built.items():

@@ -1,14 +1,18 @@
 """Takes out of the firmware's source what only a reader or a type checker needs, before it is compiled.
 
 MicroPython inlines a `const` only in its own module, and keeps its name in memory if another might import it.
-Here every such name becomes its number, which saves both the memory and the look-ups. Nothing else changes.
+Here every such name becomes its number, which saves both the memory and the look-ups. Private names, which
+MicroPython would keep in memory too, become short ones. Nothing else changes.
 """
 
 import ast
+import re
 from collections.abc import Iterator
 
 _KEPT_WHOLE = ("patterns._tools", "native")  # users' patterns import from these
 _KNOWN_TO_THE_COMPILER = {"const", "micropython", "ptr8", "ptr16", "ptr32", "uint"}
+
+_PRIVATE_NAME = re.compile(r"\b_[A-Za-z]\w*")
 
 _Edit = tuple[ast.stmt | ast.expr, str]
 
@@ -23,6 +27,17 @@ def trimmed(sources: dict[str, str]) -> dict[str, str]:
         known = constants[name] | _imported_constants(name, trees[name], constants)
         result[name] = _edited(sources[name], list(_edits(trees[name], known, attributes)))
     return result
+
+
+def shortened(sources: dict[str, str]) -> dict[str, str]:
+    """In strings too, since `bind` takes methods by name."""
+    own = sources.keys() - _KEPT_WHOLE
+    modules = {name.rpartition(".")[2] for name in sources}
+    names = sorted({name for module in own for name in _PRIVATE_NAME.findall(sources[module])} - modules)
+    short = {name: f"_{number:x}" for number, name in enumerate(names)}
+    return sources | {
+        name: _PRIVATE_NAME.sub(lambda found: short.get(found[0], found[0]), sources[name]) for name in own
+    }
 
 
 def _defined_constant(statement: ast.stmt) -> tuple[str, ast.expr] | None:
@@ -44,7 +59,9 @@ def _imported_constants(module: str, tree: ast.Module, constants: dict[str, dict
     for statement in tree.body:
         if isinstance(statement, ast.ImportFrom) and statement.level and statement.module:
             theirs = constants.get(".".join([*module.split(".")[: -statement.level], statement.module]), {})
-            found |= {alias.asname or alias.name: theirs[alias.name] for alias in statement.names if alias.name in theirs}
+            found |= {
+                alias.asname or alias.name: theirs[alias.name] for alias in statement.names if alias.name in theirs
+            }
     return found
 
 

@@ -9,6 +9,7 @@ from pixelwire_pico.settings import PATH
 from ..config.boards import all_boards
 from ..config.loading import Config
 from ..errors import PicoGoneError
+from ..install.build import code_patterns
 from . import direct
 from .pico import VirtualPico, flash_image
 
@@ -20,12 +21,14 @@ def try_patterns(config: Config, built: dict[str, bytes], micropython: Path | No
     settings = config.quiet().settings
     settings |= {"outputs": settings["outputs"][:1], "frame_port": "second", "layout": False, "skip_file": False}
     settings.pop("lanes", None)
+    settings.pop("shape_bytes", None)
+    settings.pop("sender_cells", None)
     config = replace(config, board=all_boards()["pico"], settings=settings)
     virtual = VirtualPico(config, flash_image(config, built | {PATH: json.dumps(settings).encode()}, micropython))
     virtual.boot()
     pico = direct.connect(virtual)
     failures: dict[str, str] = {}
-    for name in config.own_patterns:
+    for name in code_patterns(config, built):
         try:
             pico.apply(settings | {"standalone": {"playlist": [{"pattern": name}], "fps": 30}}, play=True)
             virtual.run(_SECONDS)

@@ -1,0 +1,56 @@
+"""Plays a compiled `shade` pattern."""
+
+import struct
+
+from machine import mem32
+
+from ..draw.output import Output
+from ..native import NEVER, bind, micropython, ptr32, uint
+from .program_format import BLOCK, CLOCK, FIRST, KERNELS, LAST_STEP_END, LEFT, ROWS_BYTES
+from .row_kernels import ALL, run
+from .scene import Scene
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from array import array
+
+    Job = tuple[array[int], int, int]  # an output's program, its block of the shape, and the end of the steps it needs
+
+live: "dict[str, bytes]" = {}  # programs that the PC has sent, which are only in memory
+
+_work = bytearray(4 * KERNELS + ROWS_BYTES + 4)  # `clock` writes two words
+# An assembly function's third word is the address of its code (py/objfun.h). The low bit marks it as Thumb.
+struct.pack_into("<" + "I" * KERNELS, _work, 0, *[mem32[id(kernel) + 8] | 1 for kernel in ALL])
+
+
+class Shader(Scene):
+    def __init__(self, name: str, speed: float, programs: "list[array[int]]", jobs: "list[Job]", shape: bytes) -> None:
+        """A still pattern has a speed of 0."""
+        super().__init__(name, speed)
+        self._programs = programs
+        self._program = programs[0]
+        self._jobs = jobs
+        self._shape = shape
+        self.steady = True
+        self.wait_us = 0 if self._speed else NEVER
+        bind(self, "advance", "fill", "scaled")
+
+    def advance(self, elapsed_us: int) -> bool:
+        elapsed_us = self.scaled(elapsed_us)
+        for program in self._programs:
+            _add_time(program, elapsed_us)
+        return not self.wait_us
+
+    def fill(self, levels: bytearray, output: Output, first: int, count: int) -> None:
+        if not first:
+            self._program, block, end = self._jobs[output.number]
+            self._program[BLOCK], self._program[LAST_STEP_END], self._program[FIRST] = block, end, 0
+        self._program[LEFT] = count
+        run(self._program, _work, self._shape, levels)
+
+
+@micropython.viper
+def _add_time(program: ptr32, us: int) -> object:
+    program[CLOCK] += us
+    if uint(program[CLOCK]) < uint(us):
+        program[CLOCK + 1] += 1

@@ -1,0 +1,132 @@
+"""Compiled patterns, on the virtual Pico's pins."""
+
+import json
+import random
+import struct
+from contextlib import suppress
+
+import numpy as np
+import pytest
+
+from inputs import NAMES
+from pixelwire import PixelwireError
+from pixelwire.config import loading
+from pixelwire.device import live_patterns, scenes
+from pixelwire.shading import assembling, compiler
+from pixelwire_pico.play import program_format as form
+from rig import LONG, Rig, adalight, files_on, noise, ours, output
+from shades import IMPORTS, PLASMA, by_cpython, differences, generated, grey, matrix, program_of, simulated
+
+EVERY_KERNEL = f"""{IMPORTS}
+def shade(x, y, t, z, index, count):
+    a = noise(x * 5 - t, y * 3 + z) + random(index, int(t)) * hypot(x - wave(t), y - 0.5) + min(t / 2e4, 1)
+    b = atan2(y - 0.5, x - wave(t / 3)) * x / text_width() + ink(index, 3) / 4
+    return abs(a - 1) if x < y else gradient(z, x)[0], wave(b + t * y), palette(a, max(b, 0.2))[1]
+"""
+
+
+def levels_on(rig):
+    return np.concatenate([strip.levels for strip in rig.strips])
+
+
+def still(rig, spec):
+    """Show one moment of a scene."""
+    count = rig.strips[0].frame_count
+    scenes.play(rig.pico, spec | {"speed": 0})
+    rig.virtual.run_until(lambda: rig.strips[0].frame_count > count, step=0.005)
+    rig.settle()
+    return levels_on(rig)
+
+
+def sent(rig, program, **spec):
+    live_patterns.send(rig.pico, "mine", program)
+    return still(rig, {"pattern": "mine", "live": True} | spec)
+
+
+@pytest.fixture(scope="module")
+def tree(tmp_path_factory):
+    """Points in 3D across two outputs, with every oddity; and a third output that is a line of its own."""
+    folder, chance = tmp_path_factory.mktemp("tree"), random.Random(0)
+    lines = [f"{index},{chance.random()},{chance.random()},{chance.random()}" for index in range(44) if index != 9]
+    (folder / "tree.csv").write_text("\n".join(["index,x,y,z", *lines]))
+    outputs = [output("ucs8903", 24, skip=[3]), output("ucs8903", 21, 3, reverse=True), output("ucs8903", 5, 4)]
+    table = {"output": outputs, "gamma": 1, "layout": {"points": "tree.csv", "senders": True}}
+    return Rig(loading.from_table(table | {"standalone": {"pattern": "off", "timeout": 600}}, folder))
+
+
+def test_the_pico_and_the_simulator_agree_to_the_last_bit(tree):
+    setup, cases = tree.virtual.config, [(EVERY_KERNEL, {}), (EVERY_KERNEL, {"reverse": True, "start_ms": 14_400_123})]
+    cases += [
+        (generated(seed), {"start_ms": 7**seed % 10**10, "palette": "fire"}) for seed in range(200 if LONG else 4)
+    ]
+    assert live_patterns.shape_of(tree.pico) == setup.shape
+    kernels = set()
+    for source, spec in cases:
+        with suppress(*() if source is EVERY_KERNEL else [compiler.PatternError]):
+            program = program_of(source, setup)
+            wanted = np.rint(65535 * simulated([program], setup, 0, **spec))
+            wanted[3] = 0
+            assert (sent(tree, program, **spec) == wanted).all() and not wanted[10].any()
+            end = struct.unpack_from("<I", program, 4 * form.STEPS_END)[0]
+            kernels |= set(program[form.HEADER_BYTES : end : form.STEP_BYTES])
+    assert len(kernels) == len(assembling.KERNELS) == form.KERNELS
+    for name in NAMES if LONG else ["aurora", "fireworks", "wipe"]:
+        spec = {"pattern": name, "start_ms": 2345}
+        wanted = np.rint(65535 * simulated(compiler.built_in(name), setup, 0, **spec))
+        assert (still(tree, spec) == wanted)[4:].all() and wanted.any()
+    assert tree.virtual.faults() == []
+
+
+def test_a_layout_can_apply_to_senders_but_not_to_our_own_frames(tree):
+    layout = tree.virtual.config.layout
+    picture = np.frombuffer(noise(layout.cells.size), np.uint8).reshape(-1, 3).astype(int)
+    tree.send(adalight(noise(layout.cells.size)))
+    assert (levels_on(tree) == 257 * picture[layout.cell_of] * (layout.cell_of >= 0)[:, None]).all()
+    assert layout.sharing and tree.pico.layout.sharing == layout.sharing
+    tree.send(ours(noise(50)))
+    assert (levels_on(tree)[4:] // 257).astype(np.uint8).tobytes() == noise(50)[12:]
+
+
+def test_the_strips_show_what_cpython_computes_after_four_hours(rig):
+    rig.use(output(pixels=300))  # more than the Pico draws at a time
+    shown = sent(rig, program_of(PLASMA, rig.virtual.config), start_ms=14_400_000) / 255
+    assert differences(shown ** (1 / 2.2), by_cpython(PLASMA, 300, 1, 14_400)).max() < 0.6
+
+
+def test_the_clock_carries_into_its_second_word(rig):
+    rig.use(output("ucs8903", 1), gamma=1, standalone={"pattern": "off", "fps": 50})
+    live_patterns.send(rig.pico, "mine", program_of(grey("t - 4294.5"), rig.virtual.config))
+    scenes.play(rig.pico, {"pattern": "mine", "live": True, "start_ms": 2**32 // 1000 - 160})
+    rig.run(0.25)
+    times, levels = np.array([[each.start / 1e9, each.levels[0, 0] / 65535] for each in rig.strips[0].frames])[-10:].T
+    assert levels[0] < 2**32 / 1e6 - 4294.5 < levels[-1] and np.ptp(levels - times) < 0.002
+
+
+def test_a_damaged_program_is_refused_or_harmless(rig):
+    rig.use(output(pixels=3))
+    program, chance, outcomes = program_of(EVERY_KERNEL, rig.virtual.config), random.Random(0), set()
+    once, rows = form.HEADER_BYTES, struct.unpack_from("<I", program, 4 * form.FRAME_END)[0]
+    for at, value in ((once, 4 * form.KERNELS), (once + 2, 4 * form.LEVELS), (rows + 2, 2048), (rows + 10, 121)):
+        with pytest.raises(PixelwireError, match="damaged"):
+            sent(rig, program[:at] + struct.pack("<H", value) + program[at + 2 :])
+    with pytest.raises(PixelwireError, match="other strips"):
+        sent(rig, program_of(PLASMA, matrix(2, 2)))
+    for _ in range(100 if LONG else 3):
+        damaged = bytearray(program)
+        for at in chance.sample(range(once, rows + 320, form.STEP_BYTES), 12):
+            damaged[at] = 4 * chance.randrange(form.KERNELS)
+        outcomes.add(sent(rig, bytes(damaged)).tobytes())
+    assert outcomes and rig.pico.info()["last_error"] is None
+
+
+def test_a_saved_pattern_outlasts_a_restart_and_an_unsaved_one_writes_nothing(tree):
+    setup, writes = tree.virtual.config, tree.journal()
+    program = program_of(grey("x"), setup)
+    wanted = sent(tree, program).copy()
+    assert writes == []
+    scenes.play(tree.pico, scenes.live("mine", {}), save=True)
+    assert json.loads(files_on(tree.flash)["pixelwire.json"])["standalone"]["playlist"] == [{"pattern": "mine"}]
+    tree.send(ours(bytes(150)))
+    tree.restart("from pixelwire_pico.play.shader import live\nlive.clear()")
+    tree.settle()
+    assert (levels_on(tree) == wanted).all() and wanted.any() and tree.pico.info()["playing"] == "mine"

@@ -1,0 +1,32 @@
+"""Sends a pattern to a running Pico, with no flashing."""
+
+import base64
+
+from pixelwire_pico.play import program_format
+
+from ..errors import PixelwireError
+from .device import Device
+
+_PART_BYTES = 2700  # in base64, this nearly fills a request
+
+
+def shape_of(pico: Device) -> bytes:
+    pico.require_outputs()
+    if pico.pattern_format != program_format.VERSION:
+        raise PixelwireError("The Pico has another release's firmware. Run `pixelwire flash CONFIG` first.")
+    shape = b""
+    while part := base64.b64decode(pico.connection.ask("shape", offset=len(shape))["data"]):
+        shape += part
+    return shape
+
+
+def send(pico: Device, name: str, program: bytes) -> None:
+    """A scene can then play it, as `live`."""
+    for offset in range(0, len(program), _PART_BYTES):
+        part = base64.b64encode(program[offset : offset + _PART_BYTES]).decode()
+        pico.connection.ask("pattern", name=name, offset=offset, data=part)
+
+
+def keep(pico: Device, name: str) -> None:
+    """Write it to flash, as one of the user's own."""
+    pico.connection.ask("keep", name=name)
