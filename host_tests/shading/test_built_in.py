@@ -1,0 +1,58 @@
+"""The built-in patterns, whose programs must suit any shape."""
+
+import numpy as np
+import pytest
+
+from inputs import NAMES
+from pixelwire import paths
+from pixelwire.config import loading, patterns, schema
+from pixelwire.shading import compiler
+from pixelwire_pico.play.palettes import PALETTES
+from rig import output, setup_of
+from shades import by_cpython, differences, matrix, program_of, simulated
+
+SHAPES = {(60, 1): setup_of(output(pixels=60)), (16, 9): matrix(16, 9), (1, 1): setup_of(output(pixels=1))}
+MOMENTS = np.linspace(0.7, 6, 9)[:, None]
+
+
+def test_there_are_enough_of_each():
+    assert len(NAMES) >= 17 + 10 + 1 and len(PALETTES) >= 12
+    assert all(patterns.built_in().values())
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_it_shows_what_its_source_says_and_can_be_copied(name):
+    source = (paths.PATTERNS / f"{name}.py").read_text("utf-8")
+    for size, setup in SHAPES.items():
+        for programs in (compiler.built_in(name), [program_of(source, setup)]):
+            found = [
+                differences(simulated(programs, setup, t), by_cpython(source, *size, t)) for t in (1.3137, 14_400.77)
+            ]
+            assert np.mean(np.array(found) > 1.5) < 0.005
+
+
+@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("size", list(SHAPES)[:2], ids=["strip", "matrix"])
+def test_it_moves_takes_a_palette_and_reverses(name, size):
+    programs, setup = compiler.built_in(name), SHAPES[size]
+    frames = simulated(programs, setup, MOMENTS, palette="rainbow")
+    assert frames.max() > 0.5 and np.ptp(frames, axis=0).max() > 0.1
+    assert not simulated(programs, setup, MOMENTS, colors=[0x0000FF])[..., :2].any()
+    assert (simulated(programs, setup, MOMENTS, palette="rainbow", reverse=True) == frames[:, ::-1]).all()
+
+
+def test_text_is_legible_and_scrolls_left():
+    spec = loading.scene_spec(schema.Scene(text="Hé!", colors=["white"]), None, {})
+    setup = matrix(16, 8)
+    first, later = (simulated(compiler.built_in("text"), setup, t, **spec)[:, 0].reshape(8, 16) for t in (0.01, 0.1))
+    assert ["".join(".#"[round(level)] for level in row[:12]) for row in first] == [
+        "#...#......#",
+        "#...#......#",
+        "#...#..##..#",
+        "#####.#..#.#",
+        "#...#.####.#",
+        "#...#.#.....",
+        "#...#..###.#",
+        "............",
+    ]
+    assert spec["pattern"] == "text" and (later[:, :15] == first[:, 1:]).all()
