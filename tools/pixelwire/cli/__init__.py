@@ -6,7 +6,7 @@ import typer
 
 from pixelwire_pico import __version__
 
-from . import control, emulation, help_text, install, reports, sending, setup
+from . import control, emulation, help_text, install, playing, reports, sending, setup
 
 app = typer.Typer(
     cls=help_text.Group, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode="markdown"
@@ -15,7 +15,14 @@ app = typer.Typer(
 _PANELS = {
     "Get started": (setup.setup, install.flash, install.build, reports.plan, reports.chips),
     "Send from the PC": (sending.stream, sending.bridge),
-    "Play without a PC": (control.play, reports.patterns, control.upload, control.shows, control.remove),
+    "Play without a PC": (
+        playing.play,
+        playing.preview,
+        reports.patterns,
+        control.upload,
+        control.shows,
+        control.remove,
+    ),
     "Look and adjust": (reports.info, control.set_, reports.bench, emulation.emulate, emulation.scope),
 }
 for _panel, _commands in _PANELS.items():

@@ -1,19 +1,19 @@
 """The commands that change what a running Pico does."""
 
-from pathlib import Path
-from typing import Annotated, Any, cast
+from typing import Annotated, cast
 
 import typer
 
-from pixelwire_pico.play.palettes import PALETTES
 from pixelwire_pico.settings import scenes_of
-from pixelwire_pico.settings_types import OutputSpec, SceneSpec, Settings
+from pixelwire_pico.settings_types import OutputSpec, Settings
 
 from ..config import loading, patterns, schema
 from ..device import show_store
 from ..device.device import Device
+from ..device.scenes import chosen_outputs
 from ..errors import PixelwireError, nearest
 from ..media import opening, show_file
+from .changing import OutputNumber, Save, given, report_change
 from .common import (
     Json,
     MediaFile,
@@ -28,24 +28,6 @@ from .common import (
     say,
     tell,
 )
-
-Save = Annotated[bool, typer.Option("--save", help="Keep it after a restart. Nothing else writes to flash.")]
-OutputNumber = Annotated[int | None, typer.Option(help="Only this output, counted from 1.")]
-
-
-def _given(**options: Any) -> dict[str, Any]:
-    return {key: value for key, value in options.items() if value is not None}
-
-
-def _chosen_outputs(settings: Settings, number: int | None) -> list[OutputSpec]:
-    outputs: list[OutputSpec] = settings["outputs"]
-    if number is not None and not 1 <= number <= len(outputs):
-        raise PixelwireError(f"There is no output {number}. Choose from 1 to {len(outputs)}.")
-    return outputs if number is None else [outputs[number - 1]]
-
-
-def _report(save: bool) -> None:
-    tell("Done, and saved." if save else "Done, until the Pico restarts. Add --save to keep it.")
 
 
 def set_(
@@ -70,72 +52,23 @@ def set_(
     """
     automatic = (gamma or "").strip().lower() == "auto"
     balance = None if white_balance is None else white_balance.split(",")
-    written = _given(gamma=None if automatic else gamma, brightness=brightness, white_balance=balance)
+    written = given(gamma=None if automatic else gamma, brightness=brightness, white_balance=balance)
     colour = cast(OutputSpec, loading.validated(schema.Colour, written).model_dump(exclude_none=True))
-    written = _given(max_milliamps=max_milliamps, dither=dither, blend=blend)
+    written = given(max_milliamps=max_milliamps, dither=dither, blend=blend)
     shared = cast(Settings, loading.validated(schema.Shared, written).model_dump(exclude_none=True))
     if not (colour or shared or automatic):
         raise PixelwireError("There is nothing to change. `pixelwire set --help` lists what can be.")
 
     def edit(settings: Settings) -> None:
         settings.update(shared)
-        for spec in _chosen_outputs(settings, output):
+        for spec in chosen_outputs(settings, output):
             spec.update(colour)
             if automatic:
                 spec.pop("gamma", None)
 
     with Device.open(port, serial) as pico:
         pico.change(edit, save=save)
-    _report(save)
-
-
-def _scene(pico: Device, written: str, options: dict[str, Any]) -> SceneSpec:
-    name = written.strip().lower()
-    own = dict.fromkeys(pico.settings.get("patterns", ()), Path())
-    kind = "pattern"
-    if name not in patterns.built_in() and name not in own:
-        kind, stored = "show", show_store.names(pico)
-        if name not in stored:
-            advice = nearest(name, [*patterns.built_in(), *own, *stored])
-            raise PixelwireError(f"The Pico has no pattern or show called {written!r}. {advice}")
-    return loading.scene_spec(loading.validated(schema.Scene, {kind: name} | options), Path(), own)
-
-
-def play(
-    name: Annotated[
-        str, typer.Argument(help="A pattern or a stored show.", autocompletion=lambda: list(patterns.built_in()))
-    ],
-    speed: Annotated[float | None, typer.Option(help="0 to 16; 1 is usual.")] = None,
-    palette: Annotated[
-        str | None, typer.Option(help="`pixelwire patterns` lists them.", autocompletion=lambda: list(PALETTES))
-    ] = None,
-    colors: Annotated[
-        list[str] | None, typer.Option("--color", "--colour", help="Such as orange or ff8000. May be repeated.")
-    ] = None,
-    direction: Annotated[str | None, typer.Option(help="forward or reverse.")] = None,
-    output: OutputNumber = None,
-    save: Save = False,
-    port: Port = None,
-    serial: Serial = None,
-) -> None:
-    """Play a pattern or a stored show, in place of what plays now.
-
-    Example: `pixelwire play comet --palette ice --speed 0.5 --save`
-    """
-    with Device.open(port, serial) as pico:
-        scene = _scene(pico, name, _given(speed=speed, palette=palette, colors=colors or None, direction=direction))
-
-        def edit(settings: Settings) -> None:
-            for spec in _chosen_outputs(settings, output):
-                spec.pop("standalone", None)
-                if output:
-                    spec["standalone"] = scene
-            if not output:
-                settings["standalone"]["playlist"] = [scene]
-
-        for failed, cause in pico.change(edit, save=save, play=True).items():
-            raise PixelwireError(f"{failed} cannot play ({cause}), so nothing was saved. Flash or upload it again.")
-    _report(save)
+    report_change(save)
 
 
 def upload(
@@ -160,7 +93,7 @@ def upload(
     with Device.open(port, serial) as pico, progress_bar() as bar:
         pico.require_outputs()
         chosen = show_store.checked_name(name or file.stem)
-        if chosen in patterns.built_in() or chosen in pico.settings.get("patterns", ()):
+        if chosen in patterns.RESERVED or chosen in pico.settings.get("patterns", ()):
             if name:
                 raise PixelwireError(f"There is a pattern called {chosen!r}. Choose another --name.")
             chosen = f"{chosen[:27]}-show"

@@ -1,0 +1,207 @@
+"""The commands that play a pattern: on the Pico, and on the PC alone."""
+
+import itertools
+import time
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+import typer
+from numpy.typing import NDArray
+
+from pixelwire_pico.play.palettes import PALETTES
+
+from .. import files
+from ..config import loading, patterns, schema
+from ..config.shape import Places
+from ..device import live_patterns, scenes
+from ..device.device import Device, narrowed
+from ..errors import PixelwireError
+from ..media import dots
+from ..shading import compiler, playback
+from .changing import OutputNumber, Save, given, report_change
+from .common import Port, Serial, finite, load_config, out, say, stop_on_terminate, tell
+
+Speed = Annotated[float | None, typer.Option(help="0 to 16; 1 is usual.")]
+Palette = Annotated[
+    str | None, typer.Option(help="`pixelwire patterns` lists them.", autocompletion=lambda: list(PALETTES))
+]
+Colours = Annotated[
+    list[str] | None, typer.Option("--color", "--colour", help="Such as orange or ff8000. May be repeated.")
+]
+Direction = Annotated[str | None, typer.Option(help="forward or reverse.")]
+Text = Annotated[str | None, typer.Option(help="The words for the pattern `text`.")]
+
+_LOOK_SECONDS = 0.05
+_GIF_FRAME_MS, _GIF_SECONDS, _TERMINAL_FPS = 40, 5, 30
+_MATRIX = {"output": [{"chip": "p1806", "pin": 2, "pixels": 1024}], "layout": {"width": 32, "height": 32}}
+
+_Frames = Callable[[float], NDArray[np.uint16]]  # by the time
+
+
+def _is_file(written: str) -> bool:
+    return written.strip().lower().endswith(".py")
+
+
+class _Watched:
+    """A file that an editor may save in steps, or replace."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._seen = self._used = self._content()
+
+    def _content(self) -> bytes | None:
+        with suppress(PixelwireError):
+            return files.read_start(self._path, compiler.MOST_SOURCE_BYTES + 1)
+        return None
+
+    def has_changed(self) -> bool:
+        """It must have stayed the same since the last look."""
+        before, self._seen = self._seen, self._content()
+        if not self._seen or self._seen != before or self._seen == self._used:
+            return False
+        self._used = self._seen
+        return True
+
+
+def _play_file(pico: Device, path: Path, options: dict[str, Any], seconds: float, **how: Any) -> None:
+    source, name = files.read_text(path, compiler.MOST_SOURCE_BYTES), patterns.name_of(path)
+    if compiler.is_code(source):
+        raise PixelwireError(
+            f"{path} has `pixel` or `render`, which must be flashed: name it in the configuration. Or give it "
+            "`def shade(x, y, t)` in their place."
+        )
+    scene = scenes.live(name, options) | {"start_ms": int(1000 * seconds * options.get("speed", 1))}
+    live_patterns.send(pico, name, compiler.for_shape(source, str(path), live_patterns.shape_of(pico), pico.lengths))
+    scenes.play(pico, scene, **how)
+
+
+def play(
+    name: Annotated[
+        str,
+        typer.Argument(
+            help="A pattern, a stored show, or a .py file of your own.",
+            autocompletion=lambda: list(patterns.built_in()),
+        ),
+    ],
+    speed: Speed = None,
+    palette: Palette = None,
+    colors: Colours = None,
+    direction: Direction = None,
+    text: Text = None,
+    watch: Annotated[bool, typer.Option("--watch", help="Play the file again each time that it is saved.")] = False,
+    output: OutputNumber = None,
+    save: Save = False,
+    port: Port = None,
+    serial: Serial = None,
+) -> None:
+    """Play a pattern or a stored show, in place of what plays now.
+
+    Example: `pixelwire play comet --palette ice --speed 0.5 --save`, or `pixelwire play mine.py --watch`
+    """
+    options = given(speed=speed, palette=palette, colors=colors or None, direction=direction, text=text)
+    if watch and not _is_file(name):
+        raise PixelwireError("--watch follows a file. Name one, as in `pixelwire play mine.py --watch`.")
+    path, began = Path(name.strip()), time.monotonic()
+    watched = _Watched(path)
+    with Device.open(port, serial) as pico:
+        if not _is_file(name):
+            scenes.play(pico, scenes.named(pico, name, options), output=output, save=save)
+            return report_change(save)
+        try:
+            _play_file(pico, path, options, 0, output=output, save=save)
+            report_change(save)
+        except compiler.PatternError as error:
+            if not watch:
+                raise
+            say(f"Error: {error}")
+    if not watch:
+        return
+    stop_on_terminate()
+    with suppress(KeyboardInterrupt):
+        tell(f"Watching {path}. Ctrl-C stops.")
+        while True:
+            time.sleep(_LOOK_SECONDS)
+            if watched.has_changed():
+                try:
+                    with Device.open(port, serial) as pico:
+                        _play_file(pico, path, options, time.monotonic() - began, output=output, save=save)
+                    tell(f"Playing {path}.")
+                except PixelwireError as error:
+                    say(f"Error: {error}")
+
+
+def _frames_of(written: str, config: loading.Config, options: dict[str, Any]) -> _Frames:
+    own: dict[str, Path] = {}
+    spec = loading.scene_spec(loading.validated(schema.Scene, {"pattern": written} | options), Path(), own)
+    name, places = spec["pattern"], Places.of(config.shape, config.lengths)
+    if name == "off":
+        return lambda _seconds: np.zeros((config.pixels, 3), np.uint16)
+    if name not in own:
+        programs = compiler.built_in(name)
+    elif compiler.is_code(source := files.read_text(own[name], compiler.MOST_SOURCE_BYTES)):
+        from ..shading.code_patterns import frames_of
+
+        return frames_of(source, own[name], spec, config.lengths)
+    else:
+        programs = [compiler.for_shape(source, written, config.shape, config.lengths)]
+    return lambda seconds: playback.levels_at(programs, spec, places, seconds)
+
+
+def _times(seconds: float | None) -> Iterator[float]:
+    began = time.monotonic()
+    for number in itertools.count():
+        time.sleep(max(0, began + number / _TERMINAL_FPS - time.monotonic()))
+        yield (now := time.monotonic() - began)
+        if seconds is not None and now >= seconds:
+            return
+
+
+def preview(
+    pattern: Annotated[
+        str, typer.Argument(help="A pattern, or a .py file.", autocompletion=lambda: list(patterns.built_in()))
+    ],
+    config: Annotated[
+        Path | None, typer.Argument(metavar="[CONFIG]", help="Its layout is used. By default, 32 x 32.")
+    ] = None,
+    gif: Annotated[Path | None, typer.Option(help="Write this GIF, and show nothing.")] = None,
+    seconds: Annotated[
+        float | None, typer.Option(min=0, max=600, callback=finite, help="By default, until Ctrl-C; or 5, for a GIF.")
+    ] = None,
+    speed: Speed = None,
+    palette: Palette = None,
+    colors: Colours = None,
+    direction: Direction = None,
+    text: Text = None,
+) -> None:
+    """Play a pattern with no Pico: in the terminal, where it follows each save of a file, or to a GIF.
+
+    Example: `pixelwire preview spiral`, or `pixelwire preview mine.py strips.toml --gif mine.gif`
+    """
+    if config and pattern.strip().lower().endswith(".toml"):
+        pattern, config = str(config), Path(pattern)
+    loaded = load_config(config) if config else loading.from_table(_MATRIX)
+    options = given(speed=speed, palette=palette, colors=colors or None, direction=direction, text=text)
+    watched, frames = _Watched(Path(pattern.strip())), _frames_of(pattern, loaded, options)
+    positions = dots.positions_of(Places.of(loaded.shape, loaded.lengths), loaded.lengths, loaded.layout)
+    if gif:
+        files.check_writable(gif)
+        times = np.arange(0, max(_GIF_SECONDS if seconds is None else seconds, 0.001), _GIF_FRAME_MS / 1000)
+        images = dots.as_images(positions, (narrowed(frames(each)) for each in times))
+        files.write_bytes(gif, dots.as_gif(images, _GIF_FRAME_MS))
+        return tell(f"Wrote {gif}.")
+    if not out.is_terminal and seconds is None:
+        raise PixelwireError("This is not a terminal. Add --gif FILE, or --seconds.")
+    stop_on_terminate()
+    status = "Ctrl-C stops."
+    with suppress(KeyboardInterrupt), out.screen():
+        for now in _times(seconds):
+            if watched.has_changed():
+                try:
+                    frames, status = _frames_of(pattern, loaded, options), "Ctrl-C stops."
+                except PixelwireError as error:
+                    status = str(error)
+            lines = dots.as_terminal_lines(positions, narrowed(frames(now)), out.width, max(1, out.height - 4))
+            print("\x1b[H" + "\n".join(lines) + f"\n\x1b[J{status}", end="", flush=True)
