@@ -41,8 +41,10 @@ _CASES: list[tuple[Callable[..., list[Row]], tuple[object, ...]]] = [
     (streams.cost, ()),
     (streams.heap, ()),
     (playing.start, ()),
-    (playing.standalone, (300, 0.97 * wire_fps("p1806", 300))),
-    (playing.standalone, (1024, 30)),
+    (playing.standalone, (300, 1, 0.97 * wire_fps("p1806", 300))),
+    (playing.standalone, (1024, 1, 30)),
+    (playing.standalone, (32, 32, 30)),
+    (playing.own_patterns, ()),
     (playing.show, ("noise", 1000, 30)),
     (playing.show, ("flicker", 600, 40)),
 ]

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 from bench_rig import (
+    Rate,
     Row,
     compressed,
     flooded_with,
@@ -17,13 +18,29 @@ from bench_rig import (
 )
 
 from pixelwire.config import patterns
+from pixelwire.device import live_patterns, scenes
 from pixelwire.install import build
 from pixelwire.media import fseq, show_file
 from pixelwire.media.clip import Clip
+from pixelwire.shading import compiler
 from pixelwire.virtual import direct
 from pixelwire.virtual.pico import VirtualPico, flash_image
 from pixelwire_pico.play.show_format import path_of
 
+_OWN_PATTERNS = {
+    "five sines": (
+        "v = sin(x * 10 + t) + sin(y * 23 - t * 1.7)",
+        "return 0.5 + 0.5 * sin(v * 3), 0.5 + 0.5 * sin(v * 3 + 2), 0.5 + 0.5 * sin(v * 3 + 4)",
+    ),
+    "`hypot`, `atan2`, two sines and `hsv`": (
+        "d, a = hypot(x - 0.5, y - 0.5), atan2(y - 0.5, x - 0.5)",
+        "return hsv(d + t / 5, 1, 0.5 + 0.25 * sin(a * 3 + d * 20 - t) + 0.25 * cos(d * 9 + t))",
+    ),
+    "`noise` in 3D, `exp`, an `if` and `palette`": (
+        "v = noise(x * 4, y * 4, t)",
+        "return palette(v + t / 9, exp(-8 * (v - 0.5) ** 2) if y > 0.3 * sin(x * 6 + t) else 0.1)",
+    ),
+}
 _RELEASED_FREE_HEAP = 149_776  # the first release's, in the case below
 
 
@@ -34,30 +51,42 @@ def start() -> list[Row]:
     return [Row(case, f"{seconds:.2f} s", "", target, seconds < 1 and heap >= _RELEASED_FREE_HEAP, heap=heap)]
 
 
-def standalone(pixels: int, least_fps: float) -> list[Row]:
-    setup = installation("p1806", 1, pixels)
-    virtual, pico = started(setup)
-    rates = {}
-    for name in patterns.built_in().keys() - {"off"}:
-        pico.apply(setup.settings | {"standalone": {"playlist": [{"pattern": name, "palette": "party"}]}}, play=True)
-        rates[name] = rate(virtual, 4)
-    speeds = {name: pixels * found.fps / found.cpu for name, found in rates.items()}
+def _speed(virtual: VirtualPico) -> tuple[float, Rate]:
+    """Pixels for each second that the CPU is awake."""
+    found = rate(virtual, 4)
+    return virtual.config.pixels * found.fps / found.cpu, found
+
+
+def standalone(width: int, height: int, least_fps: float) -> list[Row]:
+    pixels, layout = width * height, {"layout": {"width": width}} if height > 1 else {}
+    virtual, pico = started(installation("p1806", 1, pixels, **layout))
+    speeds, rates = {}, {}
+    for name in sorted(patterns.built_in().keys() - {"off"}):
+        scenes.play(pico, {"pattern": name, "palette": "party"})
+        speeds[name], rates[name] = _speed(virtual)
     slowest, fastest = min(speeds, key=speeds.__getitem__), max(speeds, key=speeds.__getitem__)
-    fps = min(found.fps for found in rates.values())
-    rows = [
-        Row(
-            f"Slowest pattern, {pixels} p1806",
-            f"{fps:.1f} fps",
-            f"wire {wire_fps('p1806', pixels):.1f}",
-            f"{least_fps:.0f} fps",
-            fps >= least_fps,
-            rates[slowest].cpu,
-        )
-    ]
-    result = f"{speeds[slowest]:,.0f} ({slowest}) to {speeds[fastest]:,.0f} ({fastest})"
-    return rows + [Row("Patterns' pixels a second of CPU", result, "", "100,000", speeds[slowest] >= 100_000)] * (
-        pixels > 1000
+    fps, shape = min(found.fps for found in rates.values()), f"{width} x {height} p1806"
+    wire, target = f"wire {wire_fps('p1806', pixels):.1f}", f"{least_fps:.0f} fps"
+    rows = [Row(f"Slowest pattern, {shape}", f"{fps:.1f} fps", wire, target, fps >= least_fps, rates[slowest].cpu)]
+    result, met = (
+        f"{speeds[slowest]:,.0f} ({slowest}) to {speeds[fastest]:,.0f} ({fastest})",
+        speeds[slowest] >= 100_000,
     )
+    return rows + [Row(f"Patterns' pixels a second of CPU, {shape}", result, "", "100,000", met)] * (pixels > 1000)
+
+
+def own_patterns() -> list[Row]:
+    setup = installation("p1806", 1, 1024, layout={"width": 32})
+    virtual, pico = started(setup)
+    rows = []
+    for case, lines in _OWN_PATTERNS.items():
+        source = "from math import *\nfrom pixelwire.shade import *\ndef shade(x, y, t):\n    " + "; ".join(lines)
+        live_patterns.send(pico, "mine", compiler.for_shape(source, case, setup.shape, setup.lengths))
+        scenes.play(pico, scenes.live("mine", {}))
+        speed, found = _speed(virtual)
+        result = f"{speed:,.0f} pixels a second of CPU"
+        rows.append(Row(f"Your own pattern, 32 x 32: {case}", result, "", "150,000", speed >= 150_000, found.cpu))
+    return rows
 
 
 def _stored(case: str, clip: Clip, pixels: int, fps: float) -> Row:
