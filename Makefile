@@ -30,7 +30,7 @@ types: $(READY) $(STUBS) ## Check the types, on the PC and in the firmware
 bench: $(EMULATOR) ## Measure every figure in docs/performance.md; or a sequence, with FSEQ=show.fseq
 	$(BIN)/python tools/scripts/bench.py $(if $(FSEQ),"$$FSEQ")
 
-gallery: $(EMULATOR) ## Draw the picture of the patterns again
+gallery: $(READY) ## Draw the pictures of the patterns again
 	$(BIN)/python tools/scripts/gallery.py
 
 fuzz: $(EMULATOR) ## Run the tests with many more random cases, and every chip in every test

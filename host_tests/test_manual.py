@@ -4,6 +4,8 @@ import re
 from pathlib import Path
 
 from feeding import parse
+from pixelwire.shading.words import WORDS
+from shades import matrix, program_of
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
@@ -36,3 +38,10 @@ def test_the_worked_message_is_a_good_frame():
     (example,) = re.findall(r"```\n(50 58.*?)```", (ROOT / "docs" / "protocol.md").read_text("utf-8"), re.S)
     message = bytes.fromhex("".join(line[:20] for line in example.splitlines()))
     assert parse(2, [message]) == [(3, b"\xff\0\0\0\0\xff")]
+
+
+def test_the_manuals_patterns_compile_and_it_lists_every_word():
+    page = (ROOT / "docs" / "patterns.md").read_text("utf-8")
+    examples = [text for text in re.findall(r"```python\n(.*?)```", page, re.S) if "def shade" in text]
+    assert len([program_of(example, matrix(8, 8)) for example in examples]) == 3
+    assert [name for words in WORDS.values() for name in words if not re.search(rf"`(\w+\.)?{name}[`(]", page)] == []
