@@ -1,5 +1,6 @@
 """Starts the firmware, starts it again after a failure, and stops it at Ctrl-C."""
 
+import sys
 from time import sleep_ms
 
 from micropython import alloc_emergency_exception_buf, kbd_intr
@@ -18,6 +19,9 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from .receive.link import Port
     from .settings_types import Settings
+
+for _name in ("array", "binascii", "io", "machine", "os", "struct"):
+    sys.modules[_name] = __import__(_name)  # or each later import of it would search the flash first
 
 
 def main() -> None:

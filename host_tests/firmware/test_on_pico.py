@@ -50,7 +50,10 @@ def test_viper_and_assembly_do_what_the_checked_reference_does():
     setup, inputs = setup_of(), _inputs()
     files = {name: content for name, content in build.build(setup).items() if name != build.MAIN}
     for name in ("on_pico", "feeding"):
-        files[f"{name}.mpy"] = build._compile(name, (CHECKOUT / "host_tests" / "support" / f"{name}.py").read_text(), 0)
+        source = (CHECKOUT / "host_tests" / "support" / f"{name}.py").read_text()
+        files[f"{name}.mpy"] = build._compile(
+            name, source.replace(".receive.parser ", ".start "), 0
+        )  # the build joins them
     files |= {f"{name}.mpy": build._compile(name, f"VALUE = {value!r}", 0) for name, value in inputs.items()}
     rig = _at_repl(setup, files)
     for name, value in inputs.items():

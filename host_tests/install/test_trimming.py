@@ -1,5 +1,8 @@
 """What is taken out of the firmware's source before it is compiled, and what is not."""
 
+import pytest
+
+from pixelwire.install.linking import linked
 from pixelwire.install.trimming import shortened, trimmed
 
 LIMITS = "from .native import const\nBASE = const(4)\nBACK = const(-BASE)\nREAD = const(7)\nTABLE = [BASE]\n"
@@ -39,3 +42,18 @@ def test_a_private_name_becomes_the_same_short_one_everywhere():
         "b": "from ._tools import x\nx._0, __file__, _",
         "patterns._tools": "_step",
     }
+
+
+def test_modules_that_are_always_loaded_together_become_one():
+    loop = "from . import memory\nfrom .play.scene import Scene\ndef run():\n    from .play.show import Show"
+    sources = {"loop": loop, "play.scene": "class Scene: pass", "play.show": "from .scene import Scene"}
+    joined = linked(sources)
+    assert joined.keys() == {"start", "play.show"} and joined["play.show"] == "from pixelwire_pico.start import Scene\n"
+    assert [line.strip() for line in joined["start"].splitlines() if line] == [
+        "class Scene: pass",
+        "from pixelwire_pico import memory",
+        "def run():",
+        "from pixelwire_pico.play.show import Show",
+    ]
+    with pytest.raises(ValueError, match="Scene has two meanings"):
+        linked(sources | {"requests": "Scene = 1"})

@@ -19,6 +19,7 @@ from ..config.loading import Config
 from ..config.shape import cells_of
 from ..errors import PixelwireError
 from ..shading import compiler
+from .linking import linked
 from .trimming import shortened, trimmed
 
 PACKAGE = "lib/pixelwire_pico"
@@ -54,7 +55,7 @@ def _firmware() -> dict[str, bytes]:
     # With no line numbers, one name for all of the files is as good as many, which would each cost memory.
     return {
         f"{PACKAGE}/{module.replace('.', '/')}.mpy": _compile("pixelwire_pico", source, _WITHOUT_LINE_NUMBERS)
-        for module, source in shortened(trimmed(sources)).items()
+        for module, source in shortened(linked(trimmed(sources))).items()
     }
 
 

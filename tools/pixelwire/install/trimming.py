@@ -14,7 +14,7 @@ _KNOWN_TO_THE_COMPILER = {"const", "micropython", "ptr8", "ptr16", "ptr32", "uin
 
 _PRIVATE_NAME = re.compile(r"\b_[A-Za-z]\w*")
 
-_Edit = tuple[ast.stmt | ast.expr, str]
+Edit = tuple[ast.stmt | ast.expr, str]
 
 
 def trimmed(sources: dict[str, str]) -> dict[str, str]:
@@ -25,7 +25,7 @@ def trimmed(sources: dict[str, str]) -> dict[str, str]:
     result = dict(sources)
     for name in trees.keys() - _KEPT_WHOLE:
         known = constants[name] | _imported_constants(name, trees[name], constants)
-        result[name] = _edited(sources[name], list(_edits(trees[name], known, attributes)))
+        result[name] = edited(sources[name], list(_edits(trees[name], known, attributes)))
     return result
 
 
@@ -65,7 +65,7 @@ def _imported_constants(module: str, tree: ast.Module, constants: dict[str, dict
     return found
 
 
-def _edits(tree: ast.Module, constants: dict[str, int], attributes: set[str]) -> Iterator[_Edit]:
+def _edits(tree: ast.Module, constants: dict[str, int], attributes: set[str]) -> Iterator[Edit]:
     """A constant stays in its module if anything reads an attribute of that name."""
     used = {name.id for name in _evaluated_names(tree)} - constants.keys() - _KNOWN_TO_THE_COMPILER
     for statement in tree.body:
@@ -97,7 +97,7 @@ def _evaluated_names(node: ast.AST) -> Iterator[ast.Name]:
             yield from _evaluated_names(child)
 
 
-def _edited(source: str, edits: list[_Edit]) -> str:
+def edited(source: str, edits: list[Edit]) -> str:
     """The rest stays to the letter. `ast.unparse` would add brackets to `a, b = c, d`, and that would allocate."""
     lines = source.encode().split(b"\n")  # columns count bytes
     for node, text in sorted(edits, key=lambda edit: (edit[0].lineno, edit[0].col_offset), reverse=True):
