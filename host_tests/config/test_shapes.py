@@ -73,6 +73,7 @@ def test_rings_go_clockwise_from_the_top_and_pictures_are_sampled_onto_them():
         "sep=;\nx;y;z;\n0;0;5;\n1,5;4;5;\n3;1;7;\n",
         '# my tree\n"LED","z (mm)","X (mm)","y (mm)",note\n2,5,"1,5",4,a\n1,5,0,0,b\n3,7,3,1,c',
         "My tree,,\nx,y,z\n0,0,5\n1.5,4,5\n3,1,7",
+        "x,y,z,u,v,idx\n3,1,7,0,0,2\n0,0,5,1,1,0\n1.5,4,5,2,2,1",
         "0 0 5\n1.5e0   4 5\n+3 1 7",
         "(0, 0, 5)\n(1.5, 4, 5)\n(3, 1, 7)",
         "[[0,0,5],[1.5,4,5],[3,1,7]]",
@@ -107,6 +108,8 @@ def test_pixels_with_no_point_are_dark_and_pixels_may_share_a_cell(tmp_path):
     [
         ("0,0\n1,one", "line 2 has 'one' for y"),
         ("0,0\n1,nan", "line 2 has 'nan' for y"),
+        ("0,0\n1,(2.75)", "line 2 has '.2.75.' for y"),
+        ("x,y\n1,5,2,5", "line 2 has more cells"),
         ("0,0,0,0", "line 1 has 4 numbers"),
         ("0,0\n1,1,1", "line 2 has 3 numbers"),
         ("0,0\n" * 4, "for 4 pixels, but the outputs have 3"),

@@ -19,7 +19,9 @@ from . import schema
 
 Points = NDArray[np.float64]
 _Row = tuple[str, dict[str, Any]]  # where it stands in the file, and its fields by their names
-_NAMES = {"u": "x", "v": "y"} | dict.fromkeys(("i", "id", "led", "pixel", "n", "no", "number"), "index")
+_NAMES = {"u": "x", "v": "y"} | dict.fromkeys(
+    ("i", "id", "led", "pixel", "n", "no", "number", "idx", "ledindex", "pixelindex"), "index"
+)
 _EXAMPLE = "Give each pixel a line such as 12.5, 3 or 12.5, 3, 8"
 
 
@@ -54,7 +56,8 @@ def _json_rows(text: str) -> list[_Row]:
 def _row(where: str, point: list[Any] | dict[str, Any]) -> _Row:
     if isinstance(point, dict):
         names = (re.sub(r"\(.*|\[.*|[^a-z]", "", name.lower()) for name in point)  # as in "X (mm)"
-        return where, {_NAMES.get(name, name): value for name, value in zip(names, point.values(), strict=True)}
+        fields = dict(zip(names, point.values(), strict=True))
+        return where, {_NAMES[name]: value for name, value in fields.items() if name in _NAMES} | fields
     if len(point) not in (2, 3):
         raise ValueError(
             f"{where} has {len(point)} numbers. {_EXAMPLE}, or name the columns x, y and z in a first line"
@@ -69,11 +72,14 @@ def _csv_rows(text: str) -> list[_Row]:
     rows: list[_Row] = []
     names = None
     for number, line in lines:
-        cells = [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
+        line = re.sub(r"^[(\[]([^()]*)[)\]],?$", r"\1", line)  # as Python prints a point
+        cells = [cell.strip() for cell in next(csv.reader([line or " "], delimiter=delimiter, skipinitialspace=True))]
         while not cells[-1] and len(cells) > 1:
             cells.pop()
         if not rows and names is None and {"x", "y"} <= _row("", dict.fromkeys(cells))[1].keys():
             names = cells
+        elif names and len(cells) > len(names):
+            raise ValueError(f"line {number} has more cells than the first names. Put decimal commas in quotes")
         elif rows or names or len(cells) > 1 or not any(letter.isalpha() for letter in line):  # else it is a title
             rows.append(_row(f"line {number}", dict(zip(names, cells, strict=False)) if names else cells))
     return rows
@@ -83,7 +89,7 @@ def _number(row: _Row, name: str) -> float:
     where, fields = row
     written = fields.get(name, 0 if name == "z" else "")
     try:
-        value = float(str(written).replace(",", ".").replace("\u2212", "-").strip("[]() "))
+        value = float(str(written).replace(",", ".").replace("\u2212", "-").strip())
     except ValueError:
         value = math.nan
     if not abs(value) < 1e12:
@@ -92,13 +98,13 @@ def _number(row: _Row, name: str) -> float:
 
 
 def _pixel_numbers(rows: list[_Row], pixels: int) -> list[int]:
-    """A column of them may count from 0 or from 1, and may leave some out."""
+    """A column of them may leave some out. It counts from 0, unless it could only be from 1."""
     if "index" not in rows[0][1]:
         return list(range(len(rows)))
     numbers = [_number(row, "index") for row in rows]
     if len(set(numbers)) < len(numbers) or any(number < 0 or number % 1 for number in numbers):
         raise ValueError("the pixels' numbers must be whole, from 0 or 1, and each used once")
-    from_one = min(numbers) > 0 and max(numbers) in (pixels, len(numbers))
+    from_one = min(numbers) > 0 and max(numbers) == pixels
     return [int(number) - from_one for number in numbers]
 
 
