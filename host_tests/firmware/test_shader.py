@@ -59,6 +59,7 @@ def test_the_pico_and_the_simulator_agree_to_the_last_bit(tree):
     cases += [
         (generated(seed), {"start_ms": 7**seed % 10**10, "palette": "fire"}) for seed in range(200 if LONG else 4)
     ]
+    cases += [(f"{IMPORTS}def shade(x, y):\n    return hsv(x, 1, 3 * y - 1.1)", {})]
     assert live_patterns.shape_of(tree.pico) == setup.shape
     kernels = set()
     for source, spec in cases:

@@ -33,9 +33,13 @@ max(x, y, sin(t)) - min([x, cos(t)]); abs(index - t * 20 % count) < 3; sum(sin(x
 wave(t * (0.5 + random(index))); triangle(x + t); square(y + t, 0.3); smoothstep(0.6, 0.3, x); mix(x, y, wave(t))
 clamp(x * 3 - 1); clamp(x, low=y, high=0.9); hsv(x + t / 3, y, wave(t))[1]; palette(x - t, y)[0]
 gradient(x * 2 - 0.5)[1]; index & 4; ink(int(x * 10.5 + t * 10 % (text_width() + 9)), int(y * 8))
+(index ^ int(y * 9)) / 64; (index | 9) / 64; index & 5; [90, 165][index % 2] >> index % 8 & 1
+int(t) // 2 ** (index % 6) % 2; (-1) ** index; ((x,) * 2 + (y,))[index % 3]; x if "a" != "b" else y; 1 << index % 3 == 2
 """
 PROGRAMS = {
     "the plasma": PLASMA,
+    "a palette with a light": f"{IMPORTS}def shade(x, y, t):\n    return gradient(2 * x - 0.5, 1.9 * sin(t + 9 * y))",
+    "a hue with a light": f"{IMPORTS}def shade(x, t, y=9, gain=3):\n    return hsv(x - t, 1, y * gain / 2)",
     "early returns": """
 def shade(x, y, t):
     if x < 0.25:

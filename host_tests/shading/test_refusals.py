@@ -5,6 +5,7 @@ import random
 
 import pytest
 
+from pixelwire.shading import compiler
 from pixelwire.shading.compiler import PatternError
 from shades import IMPORTS, PLASMA, generated, matrix, program_of
 
@@ -35,12 +36,14 @@ SETUP = matrix(6, 4)
         ("v = random(x)", r"int\(x \* 20\)"),
         ("v = [0, 1][int(x * 2)]", "i % 2"),
         ("v = [0, 1][x]", r"int\(i\)"),
-        ("v = index & 5", "run of bits"),
-        ("v = hsv(x) * 2", "r, g, b = "),
+        ("v = x & 5", "whole numbers"),
+        ("v = sin(index * 12.9898) * 43758.5453 % 1 if 700 < t < 900 else 0", r"random\(index\)"),
+        ("import colorsys; v = colorsys.hsv_to_rgb(x - t, 1, 1)[0]", "hue % 1"),
+        ("v = hsv(x) * 0.5", "r, g, b = "),
         ("v = sin(x, y)", "2 arguments"),
         ("v = clamp(x, top=2)", "top"),
         ("v = sine(x)", "Did you mean 'sin'"),
-        ("v = z", r"shade\(x, y, t, z\)"),
+        ("v = z", r"def shade\(z"),
         ("v = v + 1", "before it is set"),
         ("v = (x > 0.5) in (1, 2)", "== and"),
         ("v = (lambda: 1)()", "def"),
@@ -75,11 +78,13 @@ def test_a_line_that_cannot_work(line, advice, tmp_path, monkeypatch):
         ("def shade(x, y, t):\n    return x", "line 2: .*v, v, v"),
         ("def shade(x, y, t):\n    return 255 * x, 0, 0", "line 2: .*Divide them by 255"),
         ("def shade(x, y, t, size):\n    return 0, 0, 0", "line 1: shade cannot be given 'size'"),
-        ("def shade(x, y, t):\n    if x > 0.5:\n        return 1, 1, 1", "line 1: .*Add an `else`"),
+        ("def shade(x, y, t):\n    if x > 0.5:\n        return 1, 1, 1", "line 1: .*each `return`"),
         ("def shade(x, y, t):\n    if x > 0.5:\n        v = 1\n    return v, v, v", "line 4: .*before the `if`"),
         ("L = [0]\ndef shade(x, y, t):\n    L[0] += 1\n    return 0, 0, 0", "line 3: .*only plain names"),
         (f"{IMPORTS}PALETTE = 'fyre'\ndef shade(x, y, t):\n    return palette(x)", "line 3: .*Did you mean 'fire'"),
         ("def shade(x, y, t):\n    return " + "-" * 5000 + "x, 0, 0", "nested too deeply"),
+        ("def f(d):\n    return 1 / d\ndef shade(x):\n    return f(2), f(x), 0", "line 2: .*f is called on line 4"),
+        ("def shade(index, time):\n    return time, 0, 0", "line 1: .*by their names"),
         ("#" * 70_000, "at most 65,536"),
     ],
 )
@@ -120,3 +125,11 @@ def test_any_slip_of_the_hand_compiles_or_is_refused():
         except PatternError:
             outcomes.add(False)
     assert outcomes == {True, False}
+
+
+@pytest.mark.parametrize(
+    ("source", "is_code"),
+    [("pixel = 1 / 32", False), ("def render(x): pass", False), ("def pixel(index, count, seconds): pass", True)],
+)
+def test_beside_shade_only_the_released_forms_are_micropython_code(source, is_code):
+    assert compiler.is_code(f"{source}\n{PLASMA}") == is_code

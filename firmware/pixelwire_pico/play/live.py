@@ -4,7 +4,7 @@ import os
 from binascii import a2b_base64, b2a_base64
 
 from ..settings import scenes_of
-from . import library
+from .library import FOLDER, shape_of
 from .program_format import MOST_BYTES, SUFFIX
 from .shader import live
 from .show_format import path_of
@@ -19,11 +19,11 @@ if TYPE_CHECKING:
 def answer(request: "dict[str, Any]", settings: "Settings") -> "dict[str, Any]":
     offset = request.get("offset", 0)
     if request["op"] == "shape":
-        return {"data": b2a_base64(library.shape_of(settings)[offset : offset + 1536]).decode()}
+        return {"data": b2a_base64(shape_of(settings)[offset : offset + 1536]).decode()}
     name = request["name"]
     path_of(name)  # a pattern's name obeys the same rule as a show's
     if request["op"] == "keep":
-        path = library.FOLDER + name + SUFFIX
+        path = FOLDER + name + SUFFIX
         with open(path + ".part", "wb") as file:
             file.write(live[name])
         os.rename(path + ".part", path)

@@ -57,7 +57,7 @@ MOVING = const(2)
 # A step is eight half-words, each a multiple of 4: its kernel's number times 4; the places of four rows (out, a, b
 # and c); and the places in the program of three words (p, q and n).
 STEP_BYTES = const(16)
-KERNELS = const(20)
+KERNELS = const(21)
 ROWS_BYTES = const(2048)  # for all of a program's rows together
 
 # A table's segment is a word and two half-words. Over u from 0 to 1, it gives start + (slope + bend * u) * u.

@@ -21,6 +21,7 @@ from .program_format import (
     LEVELS,
     MEASURES,
     NEXT_STEP,
+    PALETTE_TABLE_BYTES,
     ROW_BYTES,
     SHAPE,
     STEP_BYTES,
@@ -728,6 +729,83 @@ def emit():  # the levels become a >> p, b >> q and c >> n, each held from 0 to 
 
 
 @micropython.asm_thumb
+def shine():  # the levels become the colour at a in a palette's tables, of q segments, times b >> n, in 32768ths
+    mov(r9, r5)
+    mov(r10, r6)
+    mov(r14, r7)
+    mov(r7, r8)
+    ldr(r0, [r7, 4 * LEVELS])
+    ldr(r7, [r7, 4 * BYTES])
+    lsl(r7, r7, 1)
+    add(r7, r7, r0)
+    mov(r12, r7)
+    label(PIXEL)
+    data(2, _NEXT_A | _R7, _NEXT_B | _R4)
+    mov(r6, r10)
+    asr(r4, r6)
+    asr(r6, r4, 31)
+    bic(r4, r6)  # the light
+    lsr(r7, r7, 8)
+    mov(r5, r9)
+    mul(r7, r5)
+    lsr(r3, r7, 24)
+    lsl(r3, r3, 3)
+    data(2, _ADD | 14 << 3 | 3)  # red's segment
+    lsr(r7, r7, 8)
+    data(2, _LOW_HALF | 7 << 3 | 7)
+    ldr(r6, [r3, 4])
+    asr(r6, r6, 16)
+    mul(r6, r7)
+    asr(r6, r6, 1)
+    ldr(r5, [r3, 0])
+    add(r6, r6, r5)
+    lsr(r6, r6, 14)
+    mul(r6, r4)
+    lsr(r6, r6, 15)
+    lsr(r5, r6, 16)
+    beq(RED)
+    mvn(r6, r5)
+    asr(r6, r6, 31)
+    label(RED)
+    strh(r6, [r0, 0])
+    add(r3, PALETTE_TABLE_BYTES)
+    ldr(r6, [r3, 4])
+    asr(r6, r6, 16)
+    mul(r6, r7)
+    asr(r6, r6, 1)
+    ldr(r5, [r3, 0])
+    add(r6, r6, r5)
+    lsr(r6, r6, 14)
+    mul(r6, r4)
+    lsr(r6, r6, 15)
+    lsr(r5, r6, 16)
+    beq(GREEN)
+    mvn(r6, r5)
+    asr(r6, r6, 31)
+    label(GREEN)
+    strh(r6, [r0, 2])
+    add(r3, PALETTE_TABLE_BYTES)
+    ldr(r6, [r3, 4])
+    asr(r6, r6, 16)
+    mul(r6, r7)
+    asr(r6, r6, 1)
+    ldr(r5, [r3, 0])
+    add(r6, r6, r5)
+    lsr(r6, r6, 14)
+    mul(r6, r4)
+    lsr(r6, r6, 15)
+    lsr(r5, r6, 16)
+    beq(BLUE)
+    mvn(r6, r5)
+    asr(r6, r6, 31)
+    label(BLUE)
+    strh(r6, [r0, 4])
+    add(r0, 8)
+    data(2, _AT_END)
+    bcc(PIXEL)
+
+
+@micropython.asm_thumb
 def darken():  # the levels become black where a is 0
     mov(r7, r8)
     ldr(r2, [r7, 4 * LEVELS])
@@ -745,5 +823,7 @@ def darken():  # the levels become black where a is 0
 
 
 # In the order of their numbers, which stored programs rely on
-ALL = fill, offset, combine, scale, multiply, clamp, absolute, choose, curve, octaves, noise, scramble, ink, clock
-ALL += elapsed, invert, bearing, place, emit, darken
+ALL = (
+    fill, offset, combine, scale, multiply, clamp, absolute, choose, curve, octaves, noise, scramble, ink, clock,
+    elapsed, invert, bearing, place, emit, shine, darken,
+)  # fmt: skip

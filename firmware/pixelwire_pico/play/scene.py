@@ -47,7 +47,9 @@ class Scene(Source):
 
 def colours_of(spec: "SceneSpec", usual: str) -> "Sequence[int]":
     """A scene's own colours, or its palette's, or else those of the pattern's `usual` one."""
+    if spec.get("colors"):
+        return spec["colors"]
     from .palettes import PALETTES
 
     unload("play.palettes")
-    return spec.get("colors") or PALETTES[spec.get("palette") or usual]
+    return PALETTES[spec.get("palette") or usual]

@@ -39,18 +39,18 @@ RUN_BYTES = const(6)
 
 def packed(parts: "Sequence[Part]") -> bytes:
     """From a part for each output. Axes whose runs are the same share them."""
-    blocks, runs, runs_at = [VERSION], b"", 1 + BLOCK_SIZE * len(parts)
+    blocks, runs, runs_at = struct.pack("<H", VERSION), b"", 1 + BLOCK_SIZE * len(parts)
     places: dict[bytes, int] = {}
     for count, width, height, axes in parts:
-        blocks += count, width, height
+        blocks += struct.pack("<3H", count, width, height)
         for highest, own in axes:
             written = b"".join(struct.pack("<HHh", *run) for run in own) + b"\xff\xff"
             if written not in places:
                 places[written] = runs_at + len(runs) // 2
                 runs += written
             unit = ((1 << 46) + highest // 2) // highest if highest else 0
-            blocks += places[written], len(own), highest, unit & 0xFFFF, unit >> 16 & 0xFFFF, unit >> 32
-    return struct.pack(f"<{len(blocks)}H", *blocks) + runs
+            blocks += struct.pack("<4HI", places[written], len(own), highest, unit & 0xFFFF, unit >> 16)
+    return blocks + runs
 
 
 def along(lengths: "Sequence[int]") -> bytes:

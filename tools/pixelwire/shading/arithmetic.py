@@ -85,6 +85,8 @@ def divide(a: Node, b: Node) -> Node:
         raise RefusalError("this might divide by zero. Keep the divisor away from it, as in 1 / max(d, 0.01).")
     if b.is_constant:
         return a.times(1 / b.constant)
+    if b.kind == "lookup":
+        return multiply(a, entry([b.graph.node(1 / value) for value in b.detail], b.operands[0]))
     if [(atom.detail, weight, b.constant) for atom, weight in b.terms.items()] == [("exp", 1, 1)]:
         exponent = b.operands[0].operands[0]  # the logistic curve, whose parts have too wide a range
         return multiply(a, 0.5 - tanh(exponent.times(0.5)).times(0.5))
@@ -240,6 +242,15 @@ def _raised(base: Node, exponent: float) -> Node:
 
 def power(base: Node, exponent: Node) -> Node:
     graph, number = base.graph, exponent.constant
+    if base.is_constant and base.constant == -1 and exponent.whole:
+        return 1 - modulo(exponent, graph.node(2)).times(2)
+    if (
+        base.is_constant
+        and exponent.whole
+        and 0 <= (count := graph.here(exponent)).low <= count.high < 30
+        and abs(base.constant) < 1e6
+    ):
+        return entry([graph.node(min(base.constant**each, 1e17)) for each in range(int(count.high) + 1)], count)
     if base.is_constant and base.constant > 0:
         return exp(exponent.times(math.log(base.constant)))
     if exponent.is_constant and number in (0, 1):
@@ -275,6 +286,8 @@ def entry(values: Sequence[Node], number: Node) -> Node:
             f"this index might be anything from {number.low:g} to {number.high:g}, and the list has {size} entries. "
             f"Write i % {size}, or min(i, {size - 1})."
         )
+    if number.is_constant:
+        return values[int(number.constant)]
     if size <= _MOST_ENTRIES and all(value.is_constant for value in values):
         listed, whole = tuple(value.constant for value in values), all(value.whole for value in values)
         return number.graph.make("lookup", (number,), listed, (min(listed), max(listed)), whole=whole)

@@ -11,7 +11,7 @@ from .graph import RefusalError
 
 KERNELS = (
     *("fill", "offset", "combine", "scale", "multiply", "clamp", "absolute", "choose", "curve", "octaves", "noise"),
-    *("scramble", "ink", "clock", "elapsed", "invert", "bearing", "place", "emit", "darken"),
+    *("scramble", "ink", "clock", "elapsed", "invert", "bearing", "place", "emit", "shine", "darken"),
 )
 STEP = "<8H"
 _MOST_ROWS = 64

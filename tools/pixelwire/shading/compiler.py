@@ -5,7 +5,7 @@ import functools
 import math
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 import numpy as np
@@ -28,6 +28,7 @@ from .reading import Reader
 from .values import Helper, as_node, plain
 
 MOST_SOURCE_BYTES = 64 << 10
+_SHADE = re.compile(r"^def\s+shade\b", re.M)
 _INPUTS = ("x", "y", "t", "z", "index", *MEASURES, "across", "down")
 _ANY = dict.fromkeys("xyz", (0, 1)) | {"index": (0, MOST_PIXELS - 1)} | dict.fromkeys(MEASURES, (1, MOST_PIXELS))
 _LINE = _ANY | {"y": (0, 0), "height": (1, 1)}
@@ -64,12 +65,14 @@ def _parsed(source: str, file: str) -> ast.Module:
 
 
 def is_code(source: str) -> bool:
-    """Whether the pattern is MicroPython code, with `pixel` or `render`. Beside those, `shade` is only a helper."""
+    """Whether the pattern is MicroPython code. Beside `shade`, only the right count of parameters makes it so."""
+    if _SHADE.search(source):
+        return bool(re.search(r"^def\s+(pixel\s*\(([^,)]+,){2}|render\s*\(([^,)]+,){4})[^,)]+,?\s*\)", source, re.M))
     return bool(re.search(r"^(def\s+(pixel|render)\s*\(|(pixel|render)\s*=)", source, re.M))
 
 
 def is_shade(source: str) -> bool:
-    return not is_code(source) and bool(re.search(r"^def\s+shade\b", source, re.M))
+    return not is_code(source) and bool(_SHADE.search(source))
 
 
 def _input(graph: Graph, name: str, ranges: _Ranges) -> Node:
@@ -92,13 +95,14 @@ def _colour(graph: Graph, reader: Reader, ranges: _Ranges) -> list[Node]:
     if not isinstance(shade, Helper):
         raise RefusalError("there is no function `shade`. Add `def shade(x, y, t):`, returning red, green and blue.", 1)
     graph.line, given = shade.definition.lineno, shade.definition.args
-    ordered, named = [each.arg for each in (*given.posonlyargs, *given.args)], [each.arg for each in given.kwonlyargs]
     values = {}
-    for place, name in enumerate(ordered + named):
-        if name in _INPUTS or (place < min(3, len(ordered)) and _INPUTS[place] not in ordered):
-            values[name] = plain(_input(graph, name if name in _INPUTS else _INPUTS[place], ranges))
+    for name in (each.arg for each in (*given.posonlyargs, *given.args, *given.kwonlyargs)):
+        if name in _INPUTS:
+            values[name] = plain(_input(graph, name, ranges))
         elif name not in dict(shade.defaults):
-            raise RefusalError(f"shade cannot be given {name!r}. {nearest(name, _INPUTS)}")
+            raise RefusalError(
+                f"shade cannot be given {name!r}. Its parameters go by their names: {', '.join(_INPUTS)}."
+            )
     result = reader.call(shade, [], values)
     graph.line = max(
         (each.lineno for each in ast.walk(shade.definition) if isinstance(each, ast.Return)), default=graph.line
@@ -155,9 +159,9 @@ def _uses(graph: Graph, *kinds: str) -> bool:
     return any(node.kind in kinds or (node.kind == "given" and node.detail in kinds) for node in graph.nodes)
 
 
-def for_shape(source: str, file: str, shape: bytes, lengths: list[int]) -> bytes:
+def for_shape(source: str, file: str, shape: bytes, lengths: Sequence[int]) -> bytes:
     """A program for one installation, which has been tried on its pixels."""
-    places = Places.of(shape, lengths)
+    places = Places.of(shape, list(lengths))
     placed = places.steps[shapes.PLACED] == 1
     return _compiled(source, file, _ANY, places.only(placed).both_ways(), shapes.check_of(shape))
 

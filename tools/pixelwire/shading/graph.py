@@ -110,6 +110,7 @@ class Graph:
         self.places = places
         self.line = 0  # of the source that is being read
         self.nodes: list[Node] = []
+        self.lit: dict[tuple[Node, ...], tuple[Node, Node]] = {}  # colours that are a table's red and a light
         self._made: dict[object, Node] = {}
         self._facts: dict[object, Range] = {}
         self._reached: Any = True  # the pixels that can be at this point of the source

@@ -27,6 +27,7 @@ _MODULES |= {"pixelwire": {"shade": Module(_OURS)}, "__future__": {"annotations"
 _ADVICE = {
     "random": f"For a repeatable random number, write `from {_OURS} import random`.",
     "time": "Use t, which is in seconds.",
+    "sorted": "Use min and max.",
     "print": "Remove it: a pattern has nowhere to print.",
 }
 
@@ -53,15 +54,17 @@ def built_in(name: str, known: list[str]) -> Any:
             raise RefusalError(f"{name} is not imported. Add `from {module} import {name}` at the top.")
     if name == "math":
         raise RefusalError("math is not imported. Add `import math` at the top.")
-    if name in ("z", "index", "count", "width", "height", "across", "down"):
-        raise RefusalError(f"{name} is not defined. Ask for it, as in `def shade(x, y, t, {name})`.")
-    advice = _ADVICE.get(name) or nearest(name, [*known, *_MODULES["builtins"]])
+    if name in ("x", "y", "t", "z", "index", "count", "width", "height", "across", "down"):
+        raise RefusalError(f"{name} is not defined. Ask for it, as in `def shade({name}, ...)`.")
+    advice = _ADVICE.get(name) or nearest(name, [*known, *_MODULES["builtins"]], "Set it first, or check its spelling.")
     raise RefusalError(f"{name} is not defined here. {advice}")
 
 
 def _on_sequences(name: str, arguments: list[Any]) -> Any:
     if name == "range" and not all(isinstance(argument, int) for argument in arguments):
         raise RefusalError("a loop needs a fixed, whole count of turns, as in range(4). It can `break` early.")
+    if name != "range" and not all(isinstance(argument, tuple) for argument in arguments[:1]):
+        raise RefusalError(f"{name} needs a list or a tuple, such as (1, 2, 3).")
     result = fixed_result(getattr(builtins, name), *arguments)
     if name == "range" and len(result[: MOST_TURNS + 1]) > MOST_TURNS:
         raise RefusalError(f"a loop may have at most {MOST_TURNS} turns. `shade` is already called for every pixel.")

@@ -17,7 +17,7 @@ from . import tables
 from .arithmetic import multiply
 from .assembling import Appended, Header, Operand, Second, Step, Steps, is_row
 from .graph import Node, RefusalError
-from .meaning import AXES, FUNCTIONS, MEASURES, STEPS
+from .meaning import AXES, FUNCTIONS, HUES, MEASURES, STEPS
 
 HOURS = 4  # for which the trial holds a pattern to what Python computes
 _TURNS = 32  # the scale of an angle
@@ -98,6 +98,14 @@ class Lowering:
         self.errors: dict[Node, float] = {}
 
     def emit(self, colour: list[Node]) -> Step:
+        red, light = colour[0].graph.lit.get(tuple(colour), colour[:2])
+        if (
+            tuple(colour) in red.graph.lit
+            and red.kind in ("palette", "blend")
+            and light.high < 1.95
+            and light.size < 1000
+        ):
+            return self._shine(red, light)
         values = [self._value(level) for level in colour]
         values = [
             each if 16 <= each.scale < 48 else self._linear(level, 16)
@@ -106,6 +114,18 @@ class Lowering:
         return self._add(
             "emit", tuple(each.operand for each in values), *(each.scale - 16 for each in values), per_pixel=True
         )
+
+    def _shine(self, red: Node, light: Node) -> Step:
+        """One step, where three look-ups, three products and `emit` would take over twice as long."""
+        if red.kind == "palette":
+            phase, size = self._in_palette(red)
+            table: Operand = Appended(0)
+        else:
+            phase, size = self._linear(red.operands[0], _TURNS), len(HUES)
+            table = tuple(np.frombuffer(form.palette_tables(HUES), "<u4").tolist())
+        value = self._value(light)
+        value = value if 15 <= value.scale < 47 else self._linear(light, 15)
+        return self._add("shine", (phase.operand, value.operand), table, size, value.scale - 15, per_pixel=True)
 
     def _value(self, node: Node) -> Value:
         if node not in self._values:
@@ -404,16 +424,20 @@ class Lowering:
         phase, table = self._linear(turns, _TURNS), tables.straight([stop * 2**_UNIT for stop in node.detail])
         return Value(self._curve(phase.operand, table), _UNIT, len(node.detail) * phase.error + 5e-5)
 
-    def _palette(self, node: Node, place: Node) -> Value:
-        channel, is_wheel = node.detail
+    def _in_palette(self, node: Node) -> tuple[Value, Operand]:
+        """The place as a share of 2**32, and the count of segments that it runs over."""
+        (place,), is_wheel = node.operands, node.detail[1]
         if is_wheel:
-            phase = self._linear(place, _TURNS)
-        else:
-            value = self._value(place.operands[0] if place.kind == "clamp" else place)
-            value = value if value.scale <= _UNIT else self._linear(place, _UNIT)
-            phase = self._held(value, max(place.low, 0), min(place.high, 1 - value.step), _TURNS)
-        size = Header(form.COLOURS if is_wheel else form.SPANS)
-        step = self._add("curve", (phase.operand,), Appended(channel * form.PALETTE_TABLE_BYTES), size)
+            return self._linear(place, _TURNS), Header(form.COLOURS)
+        value = self._value(place.operands[0] if place.kind == "clamp" else place)
+        value = value if 1 <= value.scale <= _UNIT else self._linear(place, _UNIT)
+        return self._held(
+            value, min(max(place.low, 0), 1 - value.step), min(place.high, 1 - value.step), _TURNS
+        ), Header(form.SPANS)
+
+    def _palette(self, node: Node, _place: Node) -> Value:
+        phase, size = self._in_palette(node)
+        step = self._add("curve", (phase.operand,), Appended(node.detail[0] * form.PALETTE_TABLE_BYTES), size)
         return Value(step, _UNIT, 16 * phase.error + 5e-5)
 
     def _noise(self, _node: Node, x: Node, y: Node) -> Value:

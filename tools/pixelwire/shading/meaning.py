@@ -12,6 +12,7 @@ from .. import chance
 from ..config.shape import Places
 
 SNAP = 1e-9  # a number that is this near to an edge, such as a whole number under `floor`, is taken to be on it
+HUES = 0xFF0000, 0xFFFF00, 0x00FF00, 0x00FFFF, 0x0000FF, 0xFF00FF  # at each sixth of a turn
 SHARES = {"x": shape.X, "y": shape.Y, "z": shape.Z}  # from 0 to 1
 STEPS = {"index": shape.INDEX} | {f"{name} steps": axis for name, axis in SHARES.items()}  # whole numbers
 AXES = SHARES | STEPS

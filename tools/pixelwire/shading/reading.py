@@ -11,7 +11,7 @@ from typing import Any
 
 from . import arithmetic, library
 from .graph import Graph, Node, RefusalError
-from .values import Helper, Module, Unusable, Word, as_node, entry_of, merged, operate, plain, truth_of
+from .values import MOST_ITEMS, Helper, Module, Unusable, Word, as_node, entry_of, merged, operate, plain, truth_of
 
 _MOST_STEPS = 50_000
 _DEEPEST = 16
@@ -46,7 +46,7 @@ _Exits = dict[str, _Exit]  # by "on", "break", "continue" and "return"
 
 
 def _lacking(tree: ast.AST) -> RefusalError:
-    what = _LACKING.get(type(tree), "this kind of line. Use arithmetic, `if`, `for` and functions.")
+    what = _LACKING.get(type(tree), "such operator or statement. Use arithmetic, `if`, `for` and functions.")
     return RefusalError(f"patterns have no {what}")
 
 
@@ -150,7 +150,9 @@ class Reader:
         if isinstance(target, ast.Name):
             names[target.id] = value
         elif not isinstance(target, ast.Tuple | ast.List):
-            raise RefusalError(f"a pattern can set only plain names, and not part of a list. {_KEEPS_NOTHING}")
+            raise RefusalError(
+                "a pattern can set only plain names, and not part of a list. Write [f(i) for i in range(3)]."
+            )
         elif not isinstance(value, tuple) or len(value) != len(target.elts):
             raise RefusalError(f"there are {len(target.elts)} names here. Give them as many values.")
         else:
@@ -199,12 +201,18 @@ class Reader:
         if self._depth == _DEEPEST:
             raise RefusalError(f"{tree.name} goes on calling itself. Use a loop with a fixed count of turns.")
         self._depth += 1
-        exits = self._block([*tree.body, ast.Return(None, lineno=tree.lineno)], _unset_in(tree) | names)
+        try:
+            exits = self._block([*tree.body, ast.Return(None, lineno=tree.lineno)], _unset_in(tree) | names)
+        except RefusalError as error:
+            if self._depth == 2:
+                error.args = (f"{error} ({tree.name} is called on line {line}.)",)
+            raise
         self._depth -= 1
         result = exits["return"].result
         if isinstance(result, Unusable):
             raise RefusalError(
-                f"{tree.name} must return the same kind of thing on every path. Add an `else`.", tree.lineno
+                f"{tree.name} must return the same kind of thing on every path. Check each `return`.",
+                tree.lineno,
             )
         self._graph.line = line
         return result
@@ -221,7 +229,7 @@ class Reader:
         values: list[Any] = []
         for tree in trees:
             values += self._items(tree.value, names) if isinstance(tree, ast.Starred) else [self._value(tree, names)]
-        if len(values) > _MOST_STEPS // 50:
+        if len(values) > MOST_ITEMS:
             raise RefusalError("this list is too long for the Pico. Shorten it.")
         return values
 
@@ -297,8 +305,6 @@ class Reader:
 
     def _compare(self, left: Any, signs: list[ast.cmpop], others: list[ast.expr], names: Names) -> Any:
         right = self._value(others[0], names)
-        if isinstance(left, str) and isinstance(right, str) and [type(sign) for sign in signs] == [ast.Eq]:
-            return left == right
         result = operate(self._graph, signs[0], left, right)
         if len(signs) == 1:
             return result

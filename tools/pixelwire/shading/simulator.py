@@ -130,6 +130,10 @@ def levels_of(program: bytes, world: World) -> NDArray[np.uint16]:
         elif kernel == "emit":
             for channel, level in enumerate((a >> p, b >> q, c >> n)):
                 levels[..., channel] = np.clip(level, 0, 65535)
+        elif kernel == "shine":
+            for channel in range(3):
+                level = _curve(a, table[channel * form.PALETTE_TABLE_BYTES // 4 :], q) >> 14
+                levels[..., channel] = np.minimum((level * np.maximum(b >> n, 0) & WORD) >> 15, 65535)
         elif kernel == "darken":
             levels[..., a == 0, :] = 0
         else:

@@ -10,6 +10,8 @@ from typing import Any
 from . import arithmetic
 from .graph import Graph, Node, RefusalError
 
+MOST_ITEMS = 1000  # of a list
+
 # A value is a number, a Node, a tuple of values, None, text, or one of these.
 
 
@@ -43,31 +45,31 @@ def _power(base: float, exponent: float) -> float:
     return base**exponent if abs(result) < 1e18 and abs(exponent) < 1e6 else result
 
 
-def _low_bits(value: Node, mask: Node) -> Node:
-    value, mask = (mask, value) if value.is_constant else (value, mask)
-    if value.is_truth and mask.is_truth:
-        return arithmetic.both(value, mask)
-    bits = int(mask.constant)
-    lowest = bits & -bits
-    if not (value.whole and mask.whole and mask.is_constant and bits > 0 and not bits + lowest & bits):
-        raise RefusalError("& takes a whole number and a fixed run of bits, such as 1, 4 or 7. Use % or `and`.")
-    kept = arithmetic.modulo(value, mask + lowest)
-    return kept - arithmetic.modulo(value, value.graph.node(lowest)) if lowest > 1 else kept
+def _bit(value: Node, number: int) -> Node:
+    if value.is_constant or (value.is_truth and not number):
+        return value.graph.node(int(value.constant) >> number & 1) if value.is_constant else value
+    if 0 <= value.low <= value.high < 2**number:
+        return value.graph.node(0)
+    return 1 - arithmetic.negative(value.graph.sawtooth((value + 0.5).times(2.0 ** -(number + 1))))
+
+
+def _bitwise(on_bits: Callable[[Node, Node], Node]) -> Callable[[Node, Node], Node]:
+    def work(a: Node, b: Node) -> Node:
+        a, b = a.graph.here(a), a.graph.here(b)
+        highs = [value.high if value.low >= 0 else math.inf for value in (a, b)]
+        most = min(highs) if on_bits is arithmetic.both else max(highs)
+        if not (a.whole and b.whole and most < 1 << 16):
+            raise RefusalError("&, | and ^ take whole numbers from 0 to 65535. Write int(v) % 256 in place of v.")
+        bits = (on_bits(_bit(a, each), _bit(b, each)).times(2**each) for each in range(int(most).bit_length()))
+        return sum(bits, a.graph.node(0))
+
+    return work
 
 
 def _two_to_the(value: Node, places: Node) -> Node:
-    if not (value.whole and places.whole and places.is_constant and 0 <= places.constant < 31):
-        raise RefusalError("a shift takes a whole number and a fixed count of bits. Use * or // in its place.")
-    return value.graph.node(2**places.constant)
-
-
-def _on_truths(work: Callable[[Node, Node], Node]) -> Callable[[Node, Node], Node]:
-    def checked(a: Node, b: Node) -> Node:
-        if not (a.is_truth and b.is_truth):
-            raise RefusalError("| and ^ work only on 0 and 1. Take a bit first, as in index % 2.")
-        return work(a, b)
-
-    return checked
+    if not (value.whole and places.whole and 0 <= (here := places.graph.here(places)).low <= here.high < 30):
+        raise RefusalError("a shift takes a whole number, and a count of bits from 0 to 29. Use int() and %.")
+    return arithmetic.power(value.graph.node(2), places)
 
 
 # For each operator: how it works on fixed numbers, and how on nodes
@@ -79,9 +81,9 @@ _OPERATORS: dict[type[ast.AST], tuple[Callable[[Any, Any], Any], Callable[[Node,
     ast.FloorDiv: (operator.floordiv, arithmetic.floor_divide),
     ast.Mod: (operator.mod, arithmetic.modulo),
     ast.Pow: (_power, arithmetic.power),
-    ast.BitAnd: (operator.and_, _low_bits),
-    ast.BitOr: (operator.or_, _on_truths(arithmetic.either)),
-    ast.BitXor: (operator.xor, _on_truths(lambda a, b: arithmetic.absolute(a - b))),
+    ast.BitAnd: (operator.and_, _bitwise(arithmetic.both)),
+    ast.BitOr: (operator.or_, _bitwise(arithmetic.either)),
+    ast.BitXor: (operator.xor, _bitwise(lambda a, b: arithmetic.absolute(a - b))),
     ast.LShift: (lambda a, b: a << min(b, 99), lambda a, b: arithmetic.multiply(a, _two_to_the(a, b))),
     ast.RShift: (operator.rshift, lambda a, b: arithmetic.floor_divide(a, _two_to_the(a, b))),
     ast.Lt: (operator.lt, lambda a, b: arithmetic.negative(a - b)),
@@ -102,7 +104,7 @@ def as_node(graph: Graph, value: object) -> Node:
         return graph.node(value)
     if isinstance(value, tuple):
         raise RefusalError("this needs a number, and has several. Take them apart first, as in r, g, b = hsv(h).")
-    raise RefusalError("this needs a number. Check that each function is called, and that each returns one.")
+    raise RefusalError("this needs a number, and has text, a function or None. Patterns compute only with numbers.")
 
 
 def plain(value: Any) -> Any:
@@ -128,7 +130,13 @@ def operate(graph: Graph, sign: ast.AST, a: Any, b: Any) -> Any:
     if type(sign) not in _OPERATORS:
         raise RefusalError("patterns lack this operator. Use == and `or` in place of `in` and `is`.")
     on_numbers, on_nodes = _OPERATORS[type(sign)]
-    if is_fixed(a) and is_fixed(b):
+    if (is_fixed(a) and is_fixed(b)) or (isinstance(a, str) and isinstance(b, str) and isinstance(sign, ast.cmpop)):
+        return fixed_result(on_numbers, a, b)
+    kinds = {type(a), type(b)}
+    if (isinstance(sign, ast.Add) and kinds == {tuple}) or (isinstance(sign, ast.Mult) and kinds == {tuple, int}):
+        sizes = [len(each) if isinstance(each, tuple) else each for each in (a, b)]
+        if on_numbers(*sizes) > MOST_ITEMS:
+            raise RefusalError("this list is too long for the Pico. Shorten it.")
         return fixed_result(on_numbers, a, b)
     return plain(on_nodes(as_node(graph, a), as_node(graph, b)))
 

@@ -31,10 +31,9 @@ from .arithmetic import (
     truth,
 )
 from .graph import Node, RefusalError
-from .meaning import SNAP
+from .meaning import HUES, SNAP
 
 _Colour = tuple[Node, ...]
-_HUES = (1, 1, 0, 0, 0, 1), (0, 1, 1, 1, 0, 0), (0, 0, 0, 1, 1, 1)  # red, green and blue, at each sixth of a turn
 
 
 def _sine(turns: Node) -> Node:
@@ -155,14 +154,30 @@ def _random(*seeds: Node) -> Node:
     return result
 
 
+def _lit(pure: list[Node], light: Node) -> _Colour:
+    colour = tuple(multiply(level, light) for level in pure)
+    light.graph.lit[colour] = pure[0], light
+    return colour
+
+
 def _hsv(hue: Node, saturation: Node, value: Node) -> _Colour:
-    pure = (hue.graph.make("blend", (hue,), stops, (0, 1)) for stops in _HUES)
+    pure = [hue.graph.make("blend", (hue,), tuple(each >> at & 1 for each in HUES), (0, 1)) for at in (16, 8, 0)]
+    if saturation.is_constant and saturation.constant == 1:
+        return _lit(pure, value)
     return tuple(multiply(value, _mix(hue.graph.node(1), level, saturation)) for level in pure)
+
+
+def _hsv_to_rgb(hue: Node, saturation: Node, value: Node) -> _Colour:
+    if hue.graph.here(hue).low < -SNAP:
+        raise RefusalError(
+            "hsv_to_rgb gives odd colours for a hue below 0. Write hue % 1, or use pixelwire.shade's hsv."
+        )
+    return _hsv(hue, saturation, value)
 
 
 def _palette(place: Node, light: Node, *, is_wheel: bool) -> _Colour:
     place = place if is_wheel else clamp(place, 0, 1)
-    return tuple(multiply(place.graph.make("palette", (place,), (n, is_wheel), (0, 1)), light) for n in range(3))
+    return _lit([place.graph.make("palette", (place,), (channel, is_wheel), (0, 1)) for channel in range(3)], light)
 
 
 def _ink(column: Node, row: Node) -> Node:
@@ -217,7 +232,7 @@ WORDS: dict[str, dict[str, Callable[..., Node | _Colour]]] = {
         "tanh": tanh,
         "trunc": _trunc,
     },
-    "colorsys": {"hsv_to_rgb": _hsv},
+    "colorsys": {"hsv_to_rgb": _hsv_to_rgb},
     "pixelwire.shade": {
         "clamp": _clamp,
         "gradient": functools.partial(_palette, is_wheel=False),
