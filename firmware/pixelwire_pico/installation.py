@@ -8,11 +8,14 @@ from .play.player import Player
 from .receive.link import Link
 from .receive.parser import ONE_FRAME
 from .settings import SAFE, check, shows_open, wiring_of
+from .system.kernels import WHOLE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
+    from .draw.fade import Fade
+    from .draw.supply import Supply
     from .settings_types import Settings
 
 _TIGHT_THRESHOLD = const(4096)  # bytes allocated between collections
@@ -27,6 +30,8 @@ class Installation:
         self.redraw = False  # the frame on show needs drawing again, with new settings
         self._feed_watchdog = feed_watchdog
         self._greets = False
+        self._fade: Fade | None = None
+        self.supply: Supply | None = None
         bind(self, "tick")
 
     def build(self, settings: "Settings") -> None:
@@ -55,7 +60,7 @@ class Installation:
         try:
             # Frequent collections put small objects in the gaps, so that the last large pieces stay whole.
             gc.threshold(_TIGHT_THRESHOLD if tight else -1)
-            self.display.open(settings, memory.reserve(settings))
+            self._open_display(memory.reserve(settings))
             if cells:
                 from .receive.arranging import Arranger
 
@@ -65,6 +70,16 @@ class Installation:
             self.replay()
         finally:
             gc.threshold(-1)
+
+    def _open_display(self, reserve: int) -> None:
+        self.display.level, self._fade = 0 if self.settings.get("off") else WHOLE, None
+        if "power_pin" in self.settings:
+            from .draw.supply import Supply
+
+            self.supply = Supply(self.settings, self.display)
+        self.display.open(self.settings, reserve)
+        if self.supply is not None:
+            self.supply.watch()
 
     def apply(self, settings: "Settings", *, play: bool) -> None:
         """Change the settings while running. If they cannot run, the old ones come back."""
@@ -100,12 +115,33 @@ class Installation:
 
     def tick(self, elapsed_ms: int) -> None:
         self.player.tick(elapsed_ms)
+        if self.display.level < WHOLE or "off" in self.settings:
+            self._follow_switch(elapsed_ms)
+        if self.supply is not None:
+            self.supply.tick(elapsed_ms)
         self.display.tick(elapsed_ms)
         if not self.player.streaming:
             self.display.held = False
         if self._greets:
             self.link.greet(elapsed_ms)
 
+    def _follow_switch(self, elapsed_ms: int) -> None:
+        player, display = self.player, self.display
+        if self._fade is None:
+            from .draw.fade import Fade
+
+            self._fade = Fade(display.level)
+        if player.wants_on:
+            self.settings["off"] = player.wants_on = False
+        level = self._fade.level_after(elapsed_ms, on=not self.settings.get("off"))
+        if level != display.level:
+            display.dim_to(level)
+            player.changed = self.redraw = True
+        player.off = not level
+
     def close(self) -> None:
+        if self.supply is not None:
+            self.supply.cut()
+        self.supply = self.display.on_sent = None
         self.display.close()
         self.player.close()

@@ -64,6 +64,8 @@ class MainLoop:
     def _draw_received(self) -> int:
         installation = self._installation
         link, display = installation.link, installation.display
+        if link.keeps_all and display.ready and not display.held:
+            return display.wire.wait_us() or 1
         due_us = display.room_for_stream_us(link.due_us)
         if due_us:
             return due_us
@@ -75,7 +77,7 @@ class MainLoop:
         display.draw_streamed(frame, flags & HOLD != 0, began)
         display.send()
         installation.player.give_way(flags & STAY != 0)
-        return link.due_us if link.request is None and display.smoothing is None else 0
+        return link.due_us if link.request is None and link.frame is None and display.smoothing is None else 0
 
     def _draw_own(self) -> int:
         """Patterns and shows; the PC's last frame again, after a change of settings; or a step of a dither."""
@@ -86,7 +88,8 @@ class MainLoop:
         due_us = max(0 if installation.redraw or display.wants_refresh() else player.due_us(), display.room_us())
         if due_us:
             return min(due_us, link.due_us)
-        frame, installation.redraw = link.last_frame if installation.redraw else None, False
+        redraw, installation.redraw = installation.redraw, False
+        frame = link.last_frame if redraw else None
         steady = player.steady and not player.changed
         if player.due_us() <= 0 and (player.advance() if steady else _unlocked(self._advance_player)):
             if player.allocates:
@@ -97,6 +100,8 @@ class MainLoop:
             display.draw(frame)
         elif display.wants_refresh():
             display.refresh()
+        elif redraw and not display.level:
+            display.draw(player.black)  # the PC's last frame has been overwritten
         return 0
 
     def _advance_player(self) -> bool:
@@ -111,7 +116,7 @@ class MainLoop:
         self._sleeper.ticked = False
         self._watchdog.tick(elapsed_ms)
         self._installation.tick(elapsed_ms)
-        self._requests.tick()
+        self._requests.tick(elapsed_ms)
 
 
 def _unlocked(work: "Callable[[], _Result]") -> "_Result":

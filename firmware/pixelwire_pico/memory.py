@@ -18,6 +18,7 @@ _SPARE_BYTES = const(16_000)  # for requests, and for the gaps between blocks
 _PATTERN_BYTES = const(8000)  # the code that plays patterns, and its working space
 _FREE_SHAPE_BYTES = const(2000)  # which the spare bytes allow for
 _ARRANGING_BYTES = const(1500)  # the code that applies a layout to senders
+_SUPPLY_BYTES = const(1500)  # and that for a power pin
 _TIGHT_BYTES = const(28_000)
 
 
@@ -44,6 +45,7 @@ def needed(settings: "Settings") -> int:
         total += a_pixel * spec["pixels"]
         tables[colouring_of(spec)] = 512 * encoder.channels + 700  # a table and a gamma curve
     total += max(0, settings.get("shape_bytes", 0) - _FREE_SHAPE_BYTES)
+    total += _SUPPLY_BYTES * ("power_pin" in settings)
     if "sender_cells" in settings:
         pixels = sum(spec["pixels"] for spec in settings["outputs"])
         total += _ARRANGING_BYTES + settings["cells_bytes"] + 4 * pixels

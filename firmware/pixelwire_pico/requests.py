@@ -3,19 +3,19 @@
 import gc
 import json
 import os
-from binascii import hexlify
+from binascii import crc32, hexlify
 from time import ticks_ms
 
 import machine
 
 from . import __version__, settings
 from .installation import Installation
-from .native import COUNTER_MASK
+from .native import COUNTER_MASK, unload
 from .play.program_format import VERSION as PATTERN_VERSION
 from .play.show_format import DEFLATED_VERSION
 from .receive import pxw
 from .receive.parser import ONE_FRAME
-from .receive.pxw import DATA, REPLY, REQUEST, SHOW, STATUS_PREFIX, STATUS_QUERY, VERSION, WAIT
+from .receive.pxw import DATA, REPLY, REQUEST, SHOW, STATUS_PREFIX, VERSION, WAIT
 from .system.console import Console
 from .system.kernels import WHOLE
 from .system.sleeper import Sleeper
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from .play.show_store import ShowStore
+    from .receive.control_port import ControlPort
 
     Fields = dict[str, Any]
 
@@ -39,15 +40,29 @@ class Requests:
         self._watchdog = watchdog
         self._sleeper = sleeper
         self._repl = repl
+        self._control: ControlPort | None = None
         self._store: ShowStore | None = None
         self.leaving = False  # the PC has asked for the REPL
 
-    def tick(self) -> None:
+    def tick(self, elapsed_ms: int) -> None:
+        if self._control is not None:
+            self._control.tick(elapsed_ms)
+        elif self._repl is not None and self._repl.readable():
+            from .receive.control_port import ControlPort
+
+            self._control = ControlPort(self._repl, self._installation.link, self._reply_beside_sender, self._status)
+            self._control.tick(0)
+
+    def _status(self) -> bytes:
         """`pixelwire flash` asks on the REPL's port whether the firmware came up."""
-        if self._repl is not None and self._repl.heard(STATUS_QUERY):
-            error = self._watchdog.error
-            status = {"version": __version__, "fault": self._watchdog.fault, "last_error": error and error[:100]}
-            self._repl.write_from(STATUS_PREFIX + json.dumps(status).encode() + b"\r\n", 0)
+        error = self._watchdog.error
+        status = {
+            "version": __version__,
+            "fault": self._watchdog.fault,
+            "last_error": error and error[:100],
+            "control": True,
+        }
+        return STATUS_PREFIX + json.dumps(status).encode() + b"\r\n"
 
     def answer(self) -> int:
         """Deal with the link's request. Returns how many µs may pass before the next turn."""
@@ -67,12 +82,22 @@ class Requests:
             return 0
         payload = bytes(memoryview(message.data)[message.start : message.start + message.size])
         del message  # new settings may need its memory
+        link.port.send(self._reply_to(kind, payload, tag))
+        return 0
+
+    def _reply_beside_sender(self, kind: int, payload: bytes, tag: int) -> bytes:
+        was_streaming = self._installation.player.streaming
+        reply = self._reply_to(kind, payload, tag)
+        if was_streaming and not self._installation.player.streaming:
+            self._installation.player.expect_stream()
+        return reply
+
+    def _reply_to(self, kind: int, payload: bytes, tag: int) -> bytes:
         try:
             reply = self._carry_out(kind, payload)
         except Exception as error:
             reply = {"error": f"{type(error).__name__}: {error}"}
-        link.port.send(pxw.message(REPLY, json.dumps(reply).encode(), 0, tag))
-        return 0
+        return pxw.message(REPLY, json.dumps(reply).encode(), 0, tag)
 
     def _carry_out(self, kind: int, payload: bytes) -> "Fields":
         if kind == WAIT:
@@ -83,12 +108,13 @@ class Requests:
             raise ValueError("unknown kind of message")
         request, installation = json.loads(payload), self._installation
         op = request["op"]
-        if op == "info":
-            return self._info()
+        if op in ("info", "state"):
+            return self._info() if op == "info" else self._state()
         if op == "counters":
             return self._counters()
         if op == "settings":
-            return {"settings": settings.load() if request.get("saved") else installation.settings}
+            found = settings.load() if request.get("saved") else installation.settings
+            return {"settings": found, "settings_check": self._settings_check()}
         if op == "layout":
             with open(settings.LAYOUT_PATH) as file:
                 file.seek(request["offset"])
@@ -98,11 +124,19 @@ class Requests:
         if op in ("shape", "pattern", "keep"):
             from .play.live import answer
 
+            unload("play.live", "play.library")
             return answer(request, installation.settings)
+        if op == "picture":
+            from .receive.picture import part_of
+
+            return {"data": part_of(installation.display, request["offset"])}
         if op == "apply":
+            if "expect" in request and request["expect"] != self._settings_check():
+                return {"stale": True}
             installation.apply(request["settings"], play=request.get("play", False))
             self._watchdog.clear()
-            return {"skipped": installation.player.skipped}
+            reply: Fields = {"skipped": installation.player.skipped}
+            return reply | {"settings_check": self._settings_check()} if "expect" in request else reply
         if op == "save":
             settings.save(request["settings"])
         elif op == "upload":
@@ -142,19 +176,39 @@ class Requests:
         }
         return {name: count & COUNTER_MASK for name, count in counters.items()}
 
-    def _info(self) -> "Fields":
-        installation, watchdog = self._installation, self._watchdog
-        display, wide = installation.display, installation.link.parser.memory > ONE_FRAME
-        gc.collect()
-        free_heap, power = gc.mem_free(), display.limiter.report() if display.limiter else []
+    def _settings_check(self) -> int:
+        return int(crc32(json.dumps(self._installation.settings).encode()))
+
+    def _state(self) -> "Fields":
+        installation, watchdog, display = self._installation, self._watchdog, self._installation.display
+        power = display.limiter.report() if display.limiter else []
         return {
+            "uptime_s": watchdog.uptime_s,
+            "on": not installation.settings.get("off"),
+            "powered": installation.supply and installation.supply.on,
+            "playing": installation.player.playing(),
+            "skipped": installation.player.skipped,
+            "limiting": display.limiting,
+            "limit_scale": min([WHOLE] + [output.scale for output in display.outputs if display.limiting]) / WHOLE,
+            "milliamps": sum(each["milliamps"] for each in power) if "max_milliamps" in installation.settings else None,
+            "power": power,
+            "counters": self._counters(),
+            "last_error": watchdog.error,
+            "fault": watchdog.fault,
+            "settings_check": self._settings_check(),
+        }
+
+    def _info(self) -> "Fields":
+        display, wide = self._installation.display, self._installation.link.parser.memory > ONE_FRAME
+        gc.collect()
+        free_heap = gc.mem_free()
+        return self._state() | {
             "version": __version__,
             "protocol": VERSION,
             "micropython": os.uname().release,
             "machine": os.uname().machine,
             "serial": hexlify(machine.unique_id()).decode(),
             "system_hz": machine.freq(),
-            "uptime_s": watchdog.uptime_s,
             "free_heap": free_heap,
             "pixels": sum(output.pixels for output in display.outputs),
             "wide_frames": wide,
@@ -163,14 +217,5 @@ class Requests:
             "pattern_format": PATTERN_VERSION,
             "show_format": DEFLATED_VERSION,
             "frame_us": display.wire.frame_us,
-            "playing": installation.player.playing(),
-            "skipped": installation.player.skipped,
-            "limiting": display.limiting,
-            "limit_scale": min([WHOLE] + [output.scale for output in display.outputs]) / WHOLE,
-            "milliamps": sum(each["milliamps"] for each in power) if "max_milliamps" in installation.settings else None,
-            "power": power,
-            "counters": self._counters(),
-            "reset_cause": watchdog.reset_cause,
-            "last_error": watchdog.error,
-            "fault": watchdog.fault,
+            "reset_cause": self._watchdog.reset_cause,
         }

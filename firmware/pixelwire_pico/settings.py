@@ -24,7 +24,7 @@ MOST_PIXELS = 65535
 TIMEOUT = 2.5
 SAFE: "Settings" = {"format": FORMAT, "outputs": [], "standalone": {"playlist": [{"pattern": "off"}]}}
 
-_LIVE_KEYS = ("gamma", "brightness", "white_balance", "standalone", "max_milliamps", "outputs", "patterns")
+_LIVE_KEYS = ("gamma", "brightness", "white_balance", "standalone", "max_milliamps", "outputs", "patterns", "off")
 _chips_in_use: "dict[str, Chip]" = {}
 
 
@@ -76,6 +76,7 @@ def check(settings: "Any") -> None:
         if not (0 < len(settings["outputs"]) <= MOST_OUTPUTS and settings["standalone"]["playlist"]):
             raise ValueError("the outputs or the playlist are missing")
         _within(settings, "max_milliamps", 1, 10_000_000)
+        _within(settings, "power_pin", 0, 29, whole=True)
         for key, least, most in (("timeout", 0, 86_400), ("crossfade", 0, 30), ("fps", 1, 1000)):
             _within(settings["standalone"], key, least, most)
         for scene in scenes_of(settings):

@@ -70,3 +70,8 @@ class Settings(LimitSpec):
     shape_check: NotRequired[int]
     sender_cells: NotRequired[int]  # of the picture that senders send, if the layout applies to them
     cells_bytes: NotRequired[int]  # of the file that says how
+    off: NotRequired[bool]
+    power_pin: NotRequired[int]
+    power_active_low: NotRequired[bool]
+    power_off_after: NotRequired[float]  # seconds of black
+    power_settle: NotRequired[float]

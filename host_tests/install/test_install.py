@@ -165,10 +165,11 @@ def test_flash_over_a_running_pico_loses_nothing_at_any_cut(cli, file):
 def test_no_greeting_holds_a_ctrl_c(monkeypatch):
     sent = []
     connection = Connection(SimpleNamespace(write=sent.append), "nowhere")
-    monkeypatch.setattr(connection, "_listen", lambda _seconds: {})
+    monkeypatch.setattr(connection, "_listen", lambda _seconds, tags: (next(iter(tags)), {}))
     for _ in range(256):
         connection.greet()
-    assert len(sent) == 256 and b"\x03" not in b"".join(sent)
+        connection.greet(either_port=True)
+    assert len(sent) == 512 and b"\x03" not in b"".join(sent)
 
 
 def test_flash_keeps_newer_settings_and_refuses_old_micropython():

@@ -120,7 +120,7 @@ class Rig:
         self._wiring = wiring
         # As Device.apply does, but without asking for what is known here.
         self.pico.connection.ask("apply", settings=setup.settings, play=True)
-        self.pico.settings, self.pico.layout = setup.settings, setup.layout
+        self.pico.settings, self.pico.layout, self.pico.settings_check = setup.settings, setup.layout, None
         self.pico._greeting["frame_us"] = 1e6 / plan(setup)["wire_fps"]
         self.run(0.005)
         return self

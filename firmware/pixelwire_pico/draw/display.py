@@ -12,6 +12,7 @@ from .output import Output, Pixels, Source
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import Any
 
     from ..settings_types import Settings
@@ -38,6 +39,8 @@ class Display:
         self._lead_us = 0  # how long before the wire is free a frame may be drawn into its only buffer
         self.limiter: Limiter | None = None
         self.smoothing: Smoothing | None = None
+        self.level = WHOLE  # less while the strips fade off or on
+        self.on_sent: Callable[[], None] | None = None
         self._sides = 1
         self._side = 0  # the buffer to draw in
         self.ready = False  # that buffer holds a frame that has not been sent
@@ -95,7 +98,7 @@ class Display:
             output.set_colour(spec, shared, output.encoder.unit if self.smoothing is None else 2)
             if self.smoothing is None:
                 output.warm_up(self._levels)
-            output.scale = WHOLE
+        self.dim_to(self.level)
         self.limiter, self.limiting = None, False
         if "max_milliamps" in settings or any("max_milliamps" in spec for spec in settings["outputs"]):
             from .power import Limiter
@@ -103,6 +106,17 @@ class Display:
             self.limiter = Limiter(settings, self.outputs)
         plain = self._sides == 1 and not (self.limiter or self.smoothing or self._skips)
         self._lead_us = self._sharing.lead_us if self._sharing and plain else 0
+
+    def dim_to(self, level: int) -> None:
+        self.level = level
+        for output in self.outputs:
+            output.scale = level
+
+    def last_sent(self, output: Output) -> bytearray:
+        return output.buffers[self._side ^ (self._sides - 1)]
+
+    def repeat_soon(self) -> None:
+        self._still_ms = _REPEAT_HELD_MS
 
     def close(self) -> None:
         self.wire.close()
@@ -152,7 +166,7 @@ class Display:
         self._encode(source)
 
     def wants_refresh(self) -> bool:
-        return self.smoothing is not None and self.smoothing.moving()
+        return self.smoothing is not None and self.level > 0 and self.smoothing.moving()
 
     def refresh(self) -> None:
         """Draw the next step of a dither or a blend."""
@@ -164,13 +178,13 @@ class Display:
         side, limiter, dimmed = self._side, self.limiter, None
         if self._sharing is not None:
             if self._lead_us:
-                if self._sharing.follow_wire(source, self._levels):
+                if self._sharing.follow_wire(source, self._levels, self.level):
                     self.ready = True
                     return
                 self.wire.wait()
             self._sharing.blacken_padding(side)
         if limiter is not None:
-            limiter.lift()
+            limiter.lift(self.level)
             self.limiting, dimmed = False, limiter.dimmed
         while True:
             if self.smoothing is not None:
@@ -194,6 +208,8 @@ class Display:
             return wait_us
         self._side ^= self._sides - 1
         self._still_ms = 0
+        if self.on_sent is not None:
+            self.on_sent()
         self.refreshes += 1
         if self._streamed:
             self.shown += 1

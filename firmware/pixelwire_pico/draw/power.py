@@ -61,19 +61,22 @@ class Limiter:
         meters = [Meter(output, spec) for output, spec in zip(outputs, settings["outputs"])]
         self._allowance = _allowance(settings, sum(meter.idle for meter in meters))
         self.meters = [meter for meter in meters if self._allowance is not None or meter.allowance is not None]
-        self.dimmed = Table(max(256 * output.encoder.channels * output.encoder.unit for output in outputs))
+        self._level = WHOLE
+        sizes = [256 * output.encoder.channels * output.encoder.unit for output in outputs]
+        self.dimmed = Table(0 if settings.get("dither") or settings.get("blend") else max(sizes))  # they dim later
 
-    def lift(self) -> None:
+    def lift(self, level: int) -> None:
         """Each frame is first tried as it is."""
+        self._level = level
         for meter in self.meters:
-            meter.output.scale = WHOLE
+            meter.output.scale = level
 
     def report(self) -> "list[dict[str, float]]":
         return [
             {
                 "output": meter.output.number + 1,
                 "milliamps": (meter.current + meter.idle) / 10,
-                "limit_scale": meter.output.scale / WHOLE,
+                "limit_scale": meter.output.scale / self._level if self._level else 1,
             }
             for meter in self.meters
         ]

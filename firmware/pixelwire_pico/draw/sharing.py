@@ -2,7 +2,7 @@
 
 from ..native import bind, const, micropython, ptr32
 from ..send.lanes import MOST_LANES, LaneEncoder
-from ..system.kernels import COUNT, FROM, SOURCE_STRIDE, STRIDE, TO, WHOLE, translate
+from ..system.kernels import COUNT, FROM, SOURCE_STRIDE, STRIDE, TO, translate
 from ..system.lane_kernels import exchange
 from .output import RGB, Output, Source
 
@@ -60,7 +60,7 @@ class Sharing:
         for group in self.groups:
             group.encoder.blacken_padding(group.buffers[side], 0, group.encoder.size)
 
-    def follow_wire(self, source: "Source | None", levels: bytearray) -> bool:
+    def follow_wire(self, source: "Source | None", levels: bytearray, scale: int) -> bool:
         """Draw an 8-bit frame into the only buffer, just behind DMA, which is still reading the frame before.
 
         That takes the place of a second buffer, for which there is no room. Returns False for any other source.
@@ -71,8 +71,8 @@ class Sharing:
         group, lanes = self.groups[0], self._lanes
         for number in range(len(lanes)):
             output = group.outputs[number]
-            if output.table.picture != source.picture:  # with no limit, nothing else can have changed
-                output.table.make(output.encoder, output.grade, source.picture, WHOLE, levels)
+            if output.table.picture != source.picture or output.table.scale != scale:
+                output.table.make(output.encoder, output.grade, source.picture, scale, levels)
             lanes[number][1] = output.table.units
         encoder, buffer, done = group.encoder, group.buffers[0], 0
         stride, unread = encoder.stride, self._unread

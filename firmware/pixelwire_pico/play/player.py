@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 _FPS = const(300)
 _ENTRY_SECONDS = const(30)
+_EXPECTED_MS = const(400)
 _FAILURES = Exception, SystemExit  # made once: an `except` that made a tuple would turn Ctrl-C into a MemoryError
 
 
@@ -46,7 +47,10 @@ class Player(Source):
         self.streaming = False
         self._stream_left_ms: int | None = None  # None is for ever
         self._fresh = False
+        self._only_expected = False  # the stream, of which no frame has come to this player
         self._dark = False
+        self.off = False  # the strips are switched off, so there is no need to move
+        self.wants_on = False  # and the button has been pressed
         self.changed = True
         self.steady = False  # one steady scene plays, so until something has changed, `advance` does not allocate
         self._stepped_at = ticks_us()
@@ -54,19 +58,19 @@ class Player(Source):
         self._entry = -1
         self._entry_left_ms: int | None = None
         self._fade_left_us = 0
-        self._black = self._fading = self._scene = Scene("off")
+        self.black = self._fading = self._scene = Scene("off")
         self._own = [self._open(spec["standalone"]) if "standalone" in spec else None for spec in settings["outputs"]]
         bind(self, "give_way", "tick", "due_us", "advance", "for_output")
         self._step(fade=False)
         if len(self._playlist) == 1:
-            unload("play.library", "play.shape", "play.program_format", "play.row_kernels")
+            unload("play.library")
 
     def close(self) -> None:
         for scene in self._own + [self._scene, self._fading]:
             if scene:
                 scene.close()
         self._own = []
-        self._fading = self._scene = self._black
+        self._fading = self._scene = self.black
 
     def playing(self) -> str:
         return "stream" if self.streaming else "off" if self._dark else self._scene.name
@@ -100,7 +104,7 @@ class Player(Source):
         """Go to the next entry that works. If none does, stay dark."""
         self.advance()  # the time so far belongs to the old scene
         self._fading.close()
-        self._fading, self._scene = self._scene, self._black
+        self._fading, self._scene = self._scene, self.black
         for _ in self._playlist:
             self._entry = (self._entry + 1) % len(self._playlist)
             spec = self._playlist[self._entry]
@@ -123,6 +127,10 @@ class Player(Source):
         self._stream_left_ms = None if stay else self._timeout_ms
         self._fresh = True
 
+    def expect_stream(self) -> None:
+        """If a sender is still at work, no picture of ours should come between its frames."""
+        self.streaming, self._stream_left_ms, self._only_expected = True, _EXPECTED_MS, True
+
     def _take_over(self, *, dark: bool) -> None:
         self.streaming, self._dark, self.changed = False, dark, True
         self._stepped_at = ticks_us()
@@ -131,11 +139,11 @@ class Player(Source):
         """Count down the stream's timeout or the entry's time, and look at the button."""
         if self.streaming:
             if self._fresh:
-                self._fresh = False  # some of this time passed before the frame
+                self._fresh = self._only_expected = False  # some of this time passed before the frame
             elif self._stream_left_ms is not None:
                 self._stream_left_ms = max(0, self._stream_left_ms - elapsed_ms)
                 if not self._stream_left_ms:
-                    self._take_over(dark=self._dark or self._after_stream == "dark")
+                    self._take_over(dark=self._dark or (self._after_stream == "dark" and not self._only_expected))
         elif self._scene.failed:
             self._step(fade=False)
         elif self._entry_left_ms is not None and not self._dark:
@@ -148,7 +156,9 @@ class Player(Source):
             self._obey(self._button.poll(elapsed_ms))
 
     def _obey(self, press: "str | None") -> None:
-        if press == "long":
+        if press and self.off:
+            self.wants_on = True
+        elif press == "long":
             self._take_over(dark=not self._dark or self.streaming)
         elif press:
             if not (self._dark or self.streaming):
@@ -160,7 +170,7 @@ class Player(Source):
             self._take_over(dark=False)
 
     def due_us(self) -> int:
-        if self.streaming or (self._dark and not self.changed):
+        if self.streaming or ((self._dark or self.off) and not self.changed):
             return NEVER
         return 0 if self.changed else self._wait_us - ticks_diff(ticks_us(), self._stepped_at)
 
@@ -179,15 +189,15 @@ class Player(Source):
             self._fade_left_us = max(0, self._fade_left_us - elapsed)
             self._move(self._fading, elapsed)
             self._wait_us, changed = 0, True
-        elif self._fading is not self._black:
+        elif self._fading is not self.black:
             self._fading.close()
-            self._fading = self._black
+            self._fading = self.black
         changed |= self._move(self._scene, elapsed)
         for scene in self._own:
             if scene is not None:
                 changed |= self._move(scene, elapsed)
         self._wait_us = max(self._wait_us, self._period_us)
-        self.steady = self._scene.steady and self._fading is self._black and not any(self._own)
+        self.steady = self._scene.steady and self._fading is self.black and not any(self._own)
         return changed
 
     def _move(self, scene: Scene, elapsed_us: int) -> bool:
@@ -211,7 +221,7 @@ class Player(Source):
     def fill(self, levels: bytearray, output: Output, first: int, count: int) -> None:
         self._feed()
         own = self._own[output.number]
-        scene = self._black if self._dark else self._scene if own is None else own
+        scene = self.black if self._dark else self._scene if own is None else own
         self.picture = scene.picture
         self._render(scene, levels, output, first, count)
         if self._fade_left_us and own is None and not self._dark:
@@ -226,7 +236,7 @@ class Player(Source):
             except _FAILURES as error:
                 scene.failed = self.changed = True
                 scene.error = error  # the heap may be locked, so `advance` puts it into words
-        self._black.fill(levels, output, first, count)
+        self.black.fill(levels, output, first, count)
 
 
 def _every_pattern_but(name: str) -> "list[SceneSpec]":

@@ -50,6 +50,8 @@ class Link:
         self.check_us = 0  # about the longest that `poll` takes to check two compressed frames
         self.due_us = 0  # how long `poll` can wait, if the port has no news
         self.frame: Message | None = None  # complete, and waiting to be drawn
+        self.keeps_all = False  # a newer frame waits its turn, and does not replace that one
+        self._next_frame: Message | None = None
         self.last_frame: Message | None = None
         self.request: Message | None = None  # nothing more is read until this is answered
         self.arranger: Arranger | None = None
@@ -61,7 +63,7 @@ class Link:
         return (self._damaged + self.parser.damaged) & COUNTER_MASK
 
     def forget(self) -> None:
-        self.frame = self.last_frame = self.request = None
+        self.frame = self._next_frame = self.last_frame = self.request = None
         self.parser.release_all()
 
     def resize(self, pixels: int, memory: int) -> None:
@@ -97,6 +99,8 @@ class Link:
                 self.request = message if self._check(message) else None
             elif self.frame is None:
                 self.frame = message  # checked later, once the next transfer is under way
+            elif self.keeps_all:
+                self._next_frame = message  # the parser now has no place for a third
             elif self._check(message):
                 if self.frame.whole or self._check(self.frame):
                     self.dropped = (self.dropped + 1) & COUNTER_MASK
@@ -136,7 +140,7 @@ class Link:
         if pixels > _MANY_PIXELS:
             self._read_next_header()
             frame = self.frame
-        self.frame = None
+        self.frame, self._next_frame = self._next_frame, None
         if frame is None or not (frame.whole or self._check(frame)):
             return None
         if frame.compressed:

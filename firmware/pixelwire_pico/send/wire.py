@@ -84,6 +84,7 @@ class _Line:
         lanes = encoder.lanes
         pins = range(pin, pin + lanes) if lanes > 1 else (pin, clock_pin)
         self.pins = [machine.Pin(each, machine.Pin.OUT, value=0) for each in pins if each is not None]
+        self._arming_bytes = encoder.tail if encoder.chip.framing == "lpd880x" else 0
         self._code = program.steps, lanes
         dma: Any = rp2.DMA()  # the stubs lack some of it
         self.dma = dma
@@ -109,6 +110,10 @@ class _Line:
         control = self.dma.pack_ctrl(default=control, chain_to=dma.channel, ring_size=0, ring_sel=0)
         self.dma.config(write=self.machine, ctrl=control)
 
+    def arm(self) -> None:
+        """An LPD880x wakes up unarmed, and ignores a frame until it has had some zeros."""
+        self.machine.put(bytes(self._arming_bytes))
+
     def close(self) -> None:
         self.dma.active(0)
         self.dma.close()
@@ -128,6 +133,7 @@ class Wire:
         self._buffers: list[list[bytearray]] = []  # DMA holds only their addresses
         self._schedule = _empty_schedule()
         self.frame_us = 0  # from a frame's start to the end of the reset after its last bit
+        self._muted = False
         bind(self, "wait_us", "send")
 
     def add(
@@ -160,9 +166,9 @@ class Wire:
             schedule[_IN_STEP] = max(0, encoder.units - BACKUP_LEAD - 1 - _FIFO_DEPTH)
             skip = BACKUP_LEAD
         schedule.extend(self._open(encoder, program, buffers, skip, pin, clock_pin))
-        schedule[_JOBS_END] = len(schedule)
-        if chip.framing == "lpd880x":
-            self._lines[-1].machine.put(bytes(encoder.tail))  # the chain wakes up unarmed
+        if not self._muted:
+            schedule[_JOBS_END] = len(schedule)
+            self._lines[-1].arm()
         sending_us = program.microseconds(encoder.bit_times)
         self.frame_us = schedule[_FRAME_US] = max(self.frame_us, sending_us + chip.reset_us + _SLACK_US)
         settling_us = chip.reset_us + _SLACK_US + program.microseconds(8 * (_FIFO_DEPTH + 1))
@@ -185,6 +191,18 @@ class Wire:
         line.dma.count = encoder.units - skip
         sides = [addressof(buffer) + skip for buffer in (buffers[0], buffers[-1])]
         return array("I", [addressof(line.dma.registers)] + sides)
+
+    def mute(self) -> None:
+        """The lines stay low. Frames take their time as usual, but are not sent."""
+        self._muted, self._schedule[_JOBS_END] = True, _JOBS
+        self.wait()
+
+    def unmute(self) -> None:
+        """For chips that have just been given power."""
+        for line in self._lines:
+            line.arm()
+        self._muted, self._schedule[_JOBS_END] = False, len(self._schedule)
+        self._schedule[_STARTED], self._schedule[_BUSY_US] = ticks_us(), self.frame_us  # type: ignore[call-overload]
 
     def wait_us(self) -> int:
         """How long until the next frame may start."""
@@ -213,7 +231,7 @@ class Wire:
             for pin in line.pins:
                 _drivers.pop(pin, None)
         self._schedule = _empty_schedule()
-        self.frame_us = 0
+        self.frame_us, self._muted = 0, False
         self._buffers.clear()
 
 

@@ -1,4 +1,4 @@
-"""MicroPython's own serial port, read and written a byte at a time: any larger call may block."""
+"""MicroPython's own serial port, read a byte at a time: any larger read may block."""
 
 import select
 import sys
@@ -55,12 +55,7 @@ class Console:
             at += 1
         return at
 
-    def heard(self, wanted: int) -> bool:
-        """Empty the input, since MicroPython sees no Ctrl-C behind a full buffer, and look for one byte in it."""
-        found = False
-        for _ in range(256):
-            if not self.readable():
-                break
-            self._in.readinto(self._byte)
-            found = found or self._byte[0] == wanted
-        return found
+    def write_packet(self, data: bytes) -> int:
+        """It waits, for up to 500 ms, only if the port has less room than that."""
+        self._out.write(data)
+        return len(data)

@@ -42,8 +42,8 @@ def check_resources(settings: Settings, board: Board) -> None:
         raise PixelwireError("the settings are over the Pico's limit of 4 kB. Shorten the playlist or its colors.")
 
 
-def fits_a_request(settings: Settings) -> bool:
-    return len(json.dumps(settings, separators=(",", ":"))) <= MOST_REQUEST_BYTES - _REQUEST_WRAPPING
+def fits_a_request(settings: Settings, more_bytes: int = 0) -> bool:
+    return len(json.dumps(settings, separators=(",", ":"))) <= MOST_REQUEST_BYTES - _REQUEST_WRAPPING - more_bytes
 
 
 def idle_milliamps(settings: Settings) -> float:
@@ -111,6 +111,8 @@ def _check_pins(settings: Settings, board: Board) -> None:
     ]
     if isinstance(button := settings["standalone"].get("button"), int):
         uses.append((button, "the button"))
+    if "power_pin" in settings:
+        uses.append((settings["power_pin"], "power_pin"))
     taken: dict[int, str] = {}
     for pin, use in uses:
         if pin not in board.pins:

@@ -26,6 +26,7 @@ from . import font, layout, limits, patterns, placing, schema, shape, sharing, t
 from .boards import Board, all_boards
 
 _MOST_LISTED_SKIPS = 64
+_POWER_KEYS = ("power_pin", "power_active_low", "power_off_after", "power_settle")
 _Table = TypeVar("_Table", bound=schema.Table)
 
 
@@ -52,6 +53,7 @@ class Config:
         settings = copy.deepcopy(self.settings)
         for spec in settings["outputs"]:
             spec.pop("standalone", None)
+        settings.pop("power_pin", None)  # which would hold the first frames back
         settings |= {"standalone": {"playlist": [{"pattern": "off"}]}, "dither": False, "blend": False}
         return replace(self, settings=settings)
 
@@ -99,9 +101,11 @@ def from_table(table: dict[str, Any], folder: Path = Path()) -> Config:
     board = _board(document.board)
     own_patterns: dict[str, Path] = {}
     copied = document.model_dump(
-        include={*schema.Shared.model_fields, "frame_port", "adalight_greeting"}, exclude_none=True
+        include={*schema.Shared.model_fields, "frame_port", "adalight_greeting", *_POWER_KEYS}, exclude_none=True
     )
     settings = cast(Settings, {"format": firmware_settings.FORMAT, "board": board.name} | copied)
+    if document.power_pin is None and (given := [key for key in _POWER_KEYS if key in copied]):
+        raise PixelwireError(f"{given[0]} means nothing without power_pin. Add that, or remove this.")
     if document.chips:
         settings["chips"] = {name: _own_chip(name, row) for name, row in document.chips.items()}
     settings["outputs"] = []

@@ -239,6 +239,10 @@ class Document(Colour, Shared):
     board: Name = "pico"
     frame_port: Annotated[Literal["second", "repl"], _folded] | None = None
     adalight_greeting: bool | None = None
+    power_pin: Pin | None = None
+    power_active_low: bool | None = None
+    power_off_after: Annotated[Real, Field(ge=0.1, le=86_400)] | None = None
+    power_settle: Annotated[Real, Field(ge=0, le=10)] | None = None
     output: Annotated[list[Output], BeforeValidator(_listed), Field(min_length=1, max_length=MOST_OUTPUTS)]
     standalone: Standalone = Standalone()
     layout: Layout | None = None

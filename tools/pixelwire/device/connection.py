@@ -1,11 +1,12 @@
 """pixelwire's protocol over an open port: messages out, replies back."""
 
+import base64
 import json
 import random
 import re
 import struct
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Container, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, Protocol
 
@@ -15,9 +16,10 @@ from pixelwire_pico.system.kernels import CRC_RESIDUE
 from ..errors import PicoGoneError, PixelwireError
 from .serial_port import PORT_ERRORS, PortVanishedError
 
-_LOOK_SECONDS = 0.1
+_LOOK_SECONDS = 0.01
 _REPLY_SECONDS = 60.0
 _GREETING_SECONDS = (0.5, 1, 2, 6)
+_STATUS_QUERY = bytes([pxw.STATUS_QUERY])
 _MOST_REPLY_BYTES = 1 << 16
 
 
@@ -38,6 +40,10 @@ class NoAnswerError(PicoGoneError):
     """The port opens, but no pixelwire answers on it."""
 
 
+class OnlyFramePortError(PixelwireError):
+    """This is the REPL's port, and the firmware takes requests only on the other."""
+
+
 class RefusedError(PixelwireError):
     """The Pico understood a request, and could not carry it out."""
 
@@ -48,18 +54,33 @@ def _disguised(found: re.Match[str]) -> str:
     return r"\u0041" if high ^ low ^ check == 0x55 else "A"
 
 
-def request_message(op: str, tag: int = 0, **fields: Any) -> bytes:
+def _request(op: str, tag: int, fields: dict[str, Any]) -> bytes:
     text = re.sub("A(?=(?:da|wa|wA|Wa)(...))", _disguised, json.dumps({"op": op, **fields}, separators=(",", ":")))
-    return pxw.ended(pxw.message(pxw.REQUEST, text.encode(), tag=tag))
+    return pxw.message(pxw.REQUEST, text.encode(), tag=tag)
+
+
+def request_message(op: str, tag: int = 0, **fields: Any) -> bytes:
+    return pxw.ended(_request(op, tag, fields))
+
+
+def _as_line(message: bytes) -> bytes:
+    return b"#" + base64.b64encode(message) + b"\n"
 
 
 class Connection:
     def __init__(self, port: Port, name: str) -> None:
         self.name = name
+        self.in_lines = False  # as the REPL's port takes requests, when frames have another
+        self.reply_seconds = _REPLY_SECONDS
+        self.while_waiting: Callable[[], None] = lambda: None  # it may raise, to give up on a reply
+        self._tag = random.randrange(256)  # an answer to an earlier program may still be on its way
+        self.resume(port)
+
+    def resume(self, port: Port) -> None:
+        """Go on, with the same port opened again."""
         self._port = port
         self._heard = bytearray()
         self._closed = False
-        self._tag = random.randrange(256)  # an answer to an earlier program may still be on its way
         with self._watched():
             port.timeout = _LOOK_SECONDS
 
@@ -90,47 +111,67 @@ class Connection:
         self._tag = (self._tag + 1) % 256
         return self._tag
 
-    def greet(self, tries: int = len(_GREETING_SECONDS)) -> dict[str, Any]:
-        """Ask for information until it comes. If an earlier program died in mid-frame, the first try is lost."""
-        # A Pico that is starting has only its REPL's port, where byte 03 would stop it.
+    def _greeting(self) -> bytes:
+        """A Pico that is starting has only its REPL's port, where byte 03 would stop it."""
         while b"\x03" in (message := request_message("info", self._next_tag())):
             pass
-        for seconds in _GREETING_SECONDS[:tries]:
-            self.write(message)
-            if (info := self._listen(seconds)) is not None:
-                return info
+        return message
+
+    def greet(self, tries: int = len(_GREETING_SECONDS), *, either_port: bool = False) -> dict[str, Any]:
+        """Ask for information until it comes. If an earlier program died in mid-frame, the first try is lost."""
+        ways = {}
+        if either_port:
+            line, ways[self._tag] = _as_line(self._greeting()), True
+        message, ways[self._tag] = self._greeting(), False
+        for attempt, seconds in enumerate(_GREETING_SECONDS[:tries]):
+            # Only once the line has gone unanswered is it worth asking whether the firmware is too old for it.
+            self.write(pxw.ended(_STATUS_QUERY * (attempt == 1) + line + message) if either_port else message)
+            if heard := self._listen(seconds, ways):
+                self.in_lines = ways[heard[0]]
+                return heard[1]
+            if re.search(re.escape(pxw.STATUS_PREFIX) + rb'(?!.*"control").*\n', self._heard):
+                raise OnlyFramePortError(
+                    f"The Pico's firmware is too old to take commands at {self.name}. Name its second port, or "
+                    "run `pixelwire flash CONFIG`."
+                )
+        advice = "" if either_port else " If you named this port, name the Pico's second."
         raise NoAnswerError(
             f"pixelwire does not answer at {self.name}. If it is not installed, run `pixelwire flash CONFIG`. If "
-            "Ctrl-C or mpremote stopped it, restart the Pico. If you named this port, name the Pico's second."
+            f"Ctrl-C or mpremote stopped it, restart the Pico.{advice}"
         )
 
+    def _send(self, message: bytes) -> None:
+        self.write(pxw.ended(_as_line(message) if self.in_lines else message))
+
     def ask(self, op: str, **fields: Any) -> dict[str, Any]:
-        self.write(request_message(op, self._next_tag(), **fields))
+        self._send(_request(op, self._next_tag(), fields))
         return self.reply()
 
     def post(self, kind: int, payload: bytes = b"") -> None:
         """Send a message whose `reply` is read later."""
-        self.write(pxw.ended(pxw.message(kind, payload, tag=self._next_tag())))
+        self._send(pxw.message(kind, payload, tag=self._next_tag()))
 
     def reply(self) -> dict[str, Any]:
-        answer = self._listen(_REPLY_SECONDS)
-        if answer is None:
+        heard = self._listen(self.reply_seconds, {self._tag})
+        if heard is None:
             raise PicoGoneError(f"The Pico at {self.name} stopped answering. Plug it in again.")
+        answer = heard[1]
         if "error" in answer:
             raise RefusedError(f"The Pico refused: {answer['error']}.")
         return answer
 
-    def _listen(self, seconds: float) -> dict[str, Any] | None:
+    def _listen(self, seconds: float, tags: Container[int]) -> tuple[int, dict[str, Any]] | None:
         heard = 0
         while seconds > 0 and heard < 4 * _MOST_REPLY_BYTES:
             with self._watched():
                 data = self._port.read(max(1, self._port.in_waiting))
             self._heard += data
+            self.while_waiting()
             heard += len(data)
-            seconds -= _LOOK_SECONDS / 1000 if data else _LOOK_SECONDS
+            seconds -= _LOOK_SECONDS / 100 if data else _LOOK_SECONDS
             for tag, answer in take_replies(self._heard):
-                if tag == self._tag:
-                    return answer
+                if tag in tags:
+                    return tag, answer
         return None
 
 

@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Callable
+from functools import cached_property
 from types import TracebackType
 from typing import Any, Self
 
@@ -21,6 +22,8 @@ from . import discovery, reaching
 from .connection import Connection, Port
 from .serial_port import open_port
 
+_GUARD_BYTES = len(',"expect":4294967295')
+
 
 def narrowed(colours: NDArray[Any]) -> NDArray[np.uint8]:
     """At 8 bits, rounded."""
@@ -28,11 +31,12 @@ def narrowed(colours: NDArray[Any]) -> NDArray[np.uint8]:
 
 
 class Device:
-    def __init__(self, port: Port, port_name: str) -> None:
+    def __init__(self, port: Port, port_name: str, *, either_port: bool = False) -> None:
         """The port is closed if the Pico does not answer."""
         try:
             self.connection = Connection(port, port_name)
-            self.refresh()
+            self._greeting = self.connection.greet(either_port=either_port)
+            self.read_settings()
         except BaseException:
             port.close()
             raise
@@ -48,23 +52,23 @@ class Device:
         device.name = discovery.name_at(device.connection.name) or device.serial
         return device
 
-    def refresh(self) -> None:
-        self._greeting = self.connection.greet()
-        self.settings: Settings = self.connection.ask("settings")["settings"]
-        self.layout = self._read_layout()
+    def read_settings(self) -> None:
+        reply = self.connection.ask("settings")
+        self.settings: Settings = reply["settings"]
+        self.settings_check: int | None = reply.get("settings_check")
 
-    def _read_layout(self) -> Layout:
-        pixels = sum(spec["pixels"] for spec in self.settings["outputs"])
+    @cached_property
+    def layout(self) -> Layout:
         if not self.settings.get("layout"):
-            return Layout.plain(pixels)
+            return Layout.plain(self.pixels)
         text = ""
         while part := self.connection.ask("layout", offset=len(text))["text"]:
             text += part
-        return Layout.from_json(text, pixels)
+        return Layout.from_json(text, self.pixels)
 
     @property
     def pixels(self) -> int:
-        return self.layout.pixels
+        return sum(self.lengths)
 
     @property
     def lengths(self) -> list[int]:
@@ -73,6 +77,10 @@ class Device:
     @property
     def pattern_format(self) -> int | None:
         return self._greeting.get("pattern_format")
+
+    def require_recent_firmware(self) -> None:
+        if "on" not in self._greeting:
+            raise PixelwireError("The Pico's firmware is too old for this. Run `pixelwire flash CONFIG` first.")
 
     def require_outputs(self) -> None:
         if not self.pixels:
@@ -121,12 +129,25 @@ class Device:
 
     def apply(self, settings: Settings, *, play: bool = False) -> dict[str, str]:
         """Run these settings until the next restart. Returns the scenes that failed, and why."""
-        skipped: dict[str, str] = self.connection.ask("apply", settings=settings, play=play)["skipped"]
-        before, self.settings = self.settings, settings
+        return self._applied(settings, self.connection.ask("apply", settings=settings, play=play))
+
+    def _applied(self, settings: Settings, reply: dict[str, Any]) -> dict[str, str]:
+        before, self.settings, self.settings_check = self.settings, settings, reply.get("settings_check")
         if wiring_of(settings) != wiring_of(before):
             self._greeting = self.connection.ask("info")
-            self.layout = self._read_layout()
-        return skipped
+            vars(self).pop("layout", None)
+        return dict(reply["skipped"])
+
+    def _apply_edit(self, edited: Callable[[Settings], Settings], play: bool) -> dict[str, str]:
+        """If another program has changed the settings since they were read, the edit is made to those."""
+        while True:
+            settings = edited(self.settings)
+            guarded = self.settings_check is not None and limits.fits_a_request(settings, _GUARD_BYTES)
+            guard = {"expect": self.settings_check} if guarded else {}
+            reply = self.connection.ask("apply", settings=settings, play=play, **guard)
+            if not reply.get("stale"):
+                return self._applied(settings, reply)
+            self.read_settings()
 
     def save(self, settings: Settings) -> None:
         self.connection.ask("save", settings=settings)
@@ -145,7 +166,7 @@ class Device:
 
         self.require_outputs()
         stored = edited(self.connection.ask("settings", saved=True)["settings"]) if save else None
-        skipped = self.apply(edited(self.settings), play=play)
+        skipped = self._apply_edit(edited, play)
         if stored and not skipped:
             self.save(stored)
         return skipped
@@ -157,7 +178,7 @@ class Device:
         self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
     ) -> None:
         try:
-            if error is None:
+            if error is None and not self.connection.in_lines:
                 self.wait()
         finally:
             self.connection.close(discard=True)

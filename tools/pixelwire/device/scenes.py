@@ -1,5 +1,6 @@
 """Chooses what a running Pico plays."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -56,3 +57,21 @@ def play(pico: Device, scene: SceneSpec, *, output: int | None = None, save: boo
         scene.pop("start_ms", None)
     for failed, cause in pico.change(edit, save=save, play=True).items():
         raise PixelwireError(f"{failed} cannot play ({cause}), so nothing was saved. Flash or upload it again.")
+
+
+def set_switch(settings: Settings, *, on: bool) -> None:
+    settings.pop("off", None)
+    if not on:
+        settings["off"] = True
+
+
+def is_dark_by_button(pico: Device, playing: str) -> bool:
+    """A long press, or `after_stream = "dark"`, stops playback with no change of settings."""
+    return playing == "off" and any(scene.get("pattern") != "off" for scene in pico.settings["standalone"]["playlist"])
+
+
+def switch(pico: Device, *, on: bool, save: bool) -> None:
+    pico.require_recent_firmware()
+    pico.change(partial(set_switch, on=on), save=save)
+    if on and is_dark_by_button(pico, pico.connection.ask("state")["playing"]):
+        pico.change(lambda _settings: None, play=True)

@@ -1,0 +1,119 @@
+"""Takes requests on the REPL's port, while frames come on the other (docs/protocol.md).
+
+A request is a line: `#`, and a message in base64. So it holds no Ctrl-C, and means nothing to the REPL itself.
+"""
+
+import struct
+from binascii import a2b_base64, crc32
+from time import ticks_diff, ticks_us
+
+from ..native import const
+from ..system.kernels import CRC_RESIDUE
+from . import pxw
+from .pxw import CRC_SIZE, HEADER_SIZE, PACKET, STATUS_QUERY
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from ..system.console import Console
+    from .link import Link
+
+_MOST_LINE = const(5500)  # the longest request, in base64
+_TURN_US = const(12_000)  # the longest that the main loop is kept waiting, beside the request's own work
+_PATIENCE_US = const(1000)  # for the PC's next packet
+_KEEP_MS = const(2000)
+
+
+class ControlPort:
+    def __init__(
+        self,
+        console: "Console",
+        link: "Link",
+        answer: "Callable[[int, bytes, int], bytes]",
+        status: "Callable[[], bytes]",
+    ) -> None:
+        """`answer` takes a message's kind, payload and tag."""
+        self._console = console
+        self._link = link
+        self._answer = answer
+        self._status = status
+        self._part = bytearray(PACKET)
+        self._line: bytearray | None = None
+        self._reply, self._sent = b"", 0
+        self._dropped, self._since_drop_ms = link.dropped, _KEEP_MS
+        self._keep_ms = self._behind_ms = 0
+        self._keep_frames()
+
+    def tick(self, elapsed_ms: int) -> None:
+        """All of the input is read, since MicroPython sees no Ctrl-C behind a full buffer."""
+        self._pace(elapsed_ms)
+        console, began = self._console, ticks_us()
+        moved_at = began
+        while ticks_diff(ticks_us(), began) < _TURN_US:
+            if self._reply and console.writable():
+                self._sent += console.write_packet(self._reply[self._sent : self._sent + PACKET])
+                if self._sent >= len(self._reply):
+                    self._reply = b""
+            elif count := console.read_into(self._part, PACKET):
+                if self._take(bytes(self._part[:count])):
+                    began = ticks_us()
+            elif (self._reply or self._line is not None) and ticks_diff(ticks_us(), moved_at) < _PATIENCE_US:
+                continue
+            else:
+                if self._line is not None and not self._keep_ms:
+                    self._line = None  # its sender has gone
+                return
+            moved_at = ticks_us()
+
+    def _take(self, part: bytes) -> bool:
+        """Says whether there is a new reply."""
+        before = self._reply
+        if bytes((STATUS_QUERY,)) in part:
+            self._send(self._status())
+        for number, piece in enumerate(part.split(b"#")):
+            if number:
+                self._line = bytearray()
+            if self._line is not None:
+                text, ended, _ = piece.partition(b"\n")
+                self._keep_frames()
+                try:
+                    self._line.extend(text)
+                    if ended:
+                        self._carry_out()
+                except (ValueError, MemoryError):
+                    ended = b"badly"
+                if ended or len(self._line or b"") > _MOST_LINE:
+                    self._line = None
+        return self._reply is not before
+
+    def _carry_out(self) -> None:
+        message, self._line = a2b_base64(self._line), None  # type: ignore[arg-type]
+        if (
+            message.startswith(pxw.MAGICS[0])
+            and len(message) >= HEADER_SIZE + CRC_SIZE
+            and crc32(message) == CRC_RESIDUE
+        ):
+            _, _, kind, _, tag, _ = struct.unpack_from(pxw.HEADER, message)
+            self._send(self._answer(kind, message[HEADER_SIZE:-CRC_SIZE], tag))
+
+    def _send(self, reply: bytes) -> None:
+        """In whole packets, since then the port has room for one whenever it has any, and a write never waits."""
+        self._reply, self._sent = reply + b"\n" * (-len(reply) % PACKET), 0
+
+    # Frames queue up on the PC while a request is dealt with. They are then all shown, and not only the newest.
+
+    def _keep_frames(self) -> None:
+        self._keep_ms = _KEEP_MS
+        self._link.keeps_all = self._since_drop_ms >= _KEEP_MS
+
+    def _pace(self, elapsed_ms: int) -> None:
+        """But not for a sender that is faster than the strips, since its frames would come later and later."""
+        link = self._link
+        self._keep_ms = max(0, self._keep_ms - elapsed_ms)
+        self._behind_ms = max(0, self._behind_ms + (-elapsed_ms if link.frame is None else elapsed_ms))
+        self._since_drop_ms = min(self._since_drop_ms + elapsed_ms, _KEEP_MS)
+        if link.dropped != self._dropped or self._behind_ms > _KEEP_MS:
+            self._dropped, self._since_drop_ms, self._behind_ms = link.dropped, 0, 0
+        if self._since_drop_ms < _KEEP_MS or not (self._keep_ms or self._behind_ms):
+            link.keeps_all = False
