@@ -34,6 +34,7 @@ def pytest_make_parametrize_id(val):
 def _no_other_picos(tmp_path, monkeypatch):
     """Tests must never find a developer's real Pico, or another test's virtual one."""
     monkeypatch.setenv("PIXELWIRE_VIRTUAL", str(tmp_path / "virtual"))
+    monkeypatch.setenv("PIXELWIRE_STATE", str(tmp_path / "state"))
     monkeypatch.setattr(discovery.list_ports, "comports", list)
     monkeypatch.setattr(bootsel, "_drives", list)
     monkeypatch.setattr(bootsel, "_USB_DEVICES", tmp_path / "usb")

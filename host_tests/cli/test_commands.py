@@ -2,12 +2,9 @@
 
 import json
 import re
-import signal
 import socket
-import subprocess
-import sys
 import threading
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing
 
 import numpy as np
 import pytest
@@ -20,6 +17,7 @@ from sacn.sending.sender_socket_udp import SenderSocketUDP
 from stupidArtnet import StupidArtnet
 
 import pixelwire
+from commands import command
 from pixelwire import PixelwireError
 from pixelwire.device import discovery
 from pixelwire.device.group import PicoGroup
@@ -30,19 +28,6 @@ from senders import NETWORK
 
 def colours(pixels, seed=0):
     return np.frombuffer(noise(pixels, seed), np.uint8).reshape(-1, 3)
-
-
-@contextmanager
-def command(*arguments):
-    """A command in a process of its own, which must end cleanly when it is told to."""
-    words = [sys.executable, "-m", "pixelwire", *map(str, arguments)]
-    with subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
-        try:
-            yield process
-            process.send_signal(signal.SIGINT)
-            assert process.wait(30) == 0 and "Traceback" not in process.stderr.read()
-        finally:
-            process.kill()
 
 
 @pytest.mark.parametrize("sockets", [False, True], ids=["terminal", "socket"])
@@ -85,7 +70,7 @@ def test_stream_set_play_upload_and_info(rig, cli, tmp_path):
             cli("play comit")
         measured = json.loads(cli("bench --seconds 0.1 --json"))
         assert measured["received"] == measured["sent"] == measured["shown"] + measured["dropped"] > 0
-    rig.pico.refresh()
+    rig.pico.read_settings()
     rig.pico.save(setup_of().settings)
 
 

@@ -3,9 +3,9 @@
 import re
 
 import pytest
-from cli.test_commands import command
 from PIL import Image, ImageSequence
 
+from commands import command
 from pixelwire import PixelwireError
 from pixelwire.config import loading, patterns
 from pixelwire.install import build

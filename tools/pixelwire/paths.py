@@ -23,3 +23,11 @@ def cache() -> Path:
 def virtual_picos() -> Path:
     """Where each running virtual Pico leaves a note of its ports."""
     return Path(os.environ.get("PIXELWIRE_VIRTUAL") or cache() / "virtual")
+
+
+def locks() -> Path:
+    return cache() / "locks"
+
+
+def token() -> Path:
+    return Path(os.environ.get("PIXELWIRE_STATE") or platformdirs.user_state_path("pixelwire")) / "token"

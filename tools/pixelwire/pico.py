@@ -21,6 +21,7 @@ class Pico:
 
     def __init__(self, port: str | None = None, *, serial: str | None = None) -> None:
         self._device = Device.open(port, serial)
+        self._layout = self._device.layout
 
     @property
     def serial(self) -> str:
@@ -29,12 +30,12 @@ class Pico:
     @property
     def pixels(self) -> int:
         """How many pixels all of its outputs have."""
-        return self._device.layout.pixels
+        return self._layout.pixels
 
     @property
     def shape(self) -> tuple[int, int]:
         """The height and width of its layout."""
-        return self._device.layout.height, self._device.layout.width
+        return self._layout.height, self._layout.width
 
     def show(
         self, colours: NDArray[np.uint8] | NDArray[np.uint16], *, picture: bool = False, stay: bool = False
@@ -51,7 +52,7 @@ class Pico:
                 f"Colours must be uint8 or uint16, not {colours.dtype}. Use np.array(colours, np.uint8)."
             )
         if colours.shape == (*self.shape, 3):
-            colours = self._device.layout.arrange(colours)
+            colours = self._layout.arrange(colours)
         elif colours.ndim != 2 or colours.shape[1] != 3:
             raise PixelwireError(f"Colours must have the shape (pixels, 3) or {(*self.shape, 3)}, not {colours.shape}.")
         self._device.send(colours, pxw.PICTURE * picture | pxw.STAY * stay)

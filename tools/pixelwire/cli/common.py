@@ -32,6 +32,9 @@ ConfigFile = Annotated[
 ]
 MediaFile = Annotated[Path, typer.Argument(help="An image, a video, an FSEQ file, or - for raw RGB on standard input.")]
 Port = Annotated[str | None, typer.Option(help="The frame port, as a device or a URL. By default, found by itself.")]
+EitherPort = Annotated[
+    str | None, typer.Option(help="Either of the Pico's ports, as a device or a URL. By default, found by itself.")
+]
 Serial = Annotated[str | None, typer.Option(help="The start of a Pico's serial number, to choose among several.")]
 Ports = Annotated[list[str] | None, typer.Option("--port", help="A frame port, as a device or a URL. May be repeated.")]
 Serials = Annotated[

@@ -7,14 +7,16 @@ import typer
 from pixelwire_pico.settings import scenes_of
 from pixelwire_pico.settings_types import OutputSpec, Settings
 
-from ..config import loading, patterns, schema
-from ..device import show_store
+from ..config import loading, schema
+from ..device import scenes, show_store
+from ..device.control import Control
 from ..device.device import Device
 from ..device.scenes import chosen_outputs
 from ..errors import PixelwireError, nearest
 from ..media import opening, show_file
 from .changing import OutputNumber, Save, given, report_change
 from .common import (
+    EitherPort,
     Json,
     MediaFile,
     Port,
@@ -43,7 +45,7 @@ def set_(
     blend: Annotated[bool | None, typer.Option(help="Blending between frames.", show_default=False)] = None,
     output: OutputNumber = None,
     save: Save = False,
-    port: Port = None,
+    port: EitherPort = None,
     serial: Serial = None,
 ) -> None:
     """Change colour or the power limit while the Pico runs.
@@ -66,8 +68,28 @@ def set_(
             if automatic:
                 spec.pop("gamma", None)
 
-    with Device.open(port, serial) as pico:
+    with Control(port, serial).turn() as pico:
         pico.change(edit, save=save)
+    report_change(save)
+
+
+def on(save: Save = False, port: EitherPort = None, serial: Serial = None) -> None:
+    """Switch the strips on again.
+
+    Example: `pixelwire on`
+    """
+    with Control(port, serial).turn() as pico:
+        scenes.switch(pico, on=True, save=save)
+    report_change(save)
+
+
+def off(save: Save = False, port: EitherPort = None, serial: Serial = None) -> None:
+    """Fade the strips to black, whatever plays, until `pixelwire on`.
+
+    Example: `pixelwire off --save`, to start dark at power-up too
+    """
+    with Control(port, serial).turn() as pico:
+        scenes.switch(pico, on=False, save=save)
     report_change(save)
 
 
@@ -92,11 +114,9 @@ def upload(
     opening.check(file, size, raw_fps)
     with Device.open(port, serial) as pico, progress_bar() as bar:
         pico.require_outputs()
-        chosen = show_store.checked_name(name or file.stem)
-        if chosen in patterns.RESERVED or chosen in pico.settings.get("patterns", ()):
-            if name:
-                raise PixelwireError(f"There is a pattern called {chosen!r}. Choose another --name.")
-            chosen = f"{chosen[:27]}-show"
+        if name and show_store.is_a_pattern(pico, wanted := show_store.checked_name(name)):
+            raise PixelwireError(f"There is a pattern called {wanted!r}. Choose another --name.")
+        chosen = show_store.unused_name(pico, name or file.stem)
         clip = opening.open_clip(file, pico.layout, size, raw_fps, start_channel)
         clip = clip.at_most(fps) if fps and not raw_fps else clip
         clip = clip.cut_to(seconds) if seconds else clip
@@ -110,12 +130,12 @@ def upload(
     tell(f"Stored {len(content):,} bytes. Play it with: pixelwire play {chosen}")
 
 
-def shows(as_json: Json = False, port: Port = None, serial: Serial = None) -> None:
+def shows(as_json: Json = False, port: EitherPort = None, serial: Serial = None) -> None:
     """List the shows stored on the Pico.
 
     Example: `pixelwire shows --json`
     """
-    with Device.open(port, serial) as pico:
+    with Control(port, serial).turn() as pico:
         listing = show_store.stored(pico)
     if as_json:
         return print_json(listing)
@@ -125,14 +145,14 @@ def shows(as_json: Json = False, port: Port = None, serial: Serial = None) -> No
 
 
 def remove(
-    name: Annotated[str, typer.Argument(help="A stored show.")], port: Port = None, serial: Serial = None
+    name: Annotated[str, typer.Argument(help="A stored show.")], port: EitherPort = None, serial: Serial = None
 ) -> None:
     """Remove a stored show from the Pico.
 
     Example: `pixelwire remove snow`
     """
     chosen = name.strip().lower()
-    with Device.open(port, serial) as pico:
+    with Control(port, serial).turn() as pico:
         stored = show_store.names(pico)
         if chosen not in stored:
             raise PixelwireError(

@@ -17,12 +17,13 @@ from .. import files
 from ..config import loading, patterns, schema
 from ..config.shape import Places
 from ..device import live_patterns, scenes
+from ..device.control import Control
 from ..device.device import Device, narrowed
 from ..errors import PixelwireError
 from ..media import dots
 from ..shading import compiler, playback
 from .changing import OutputNumber, Save, given, report_change
-from .common import Port, Serial, finite, load_config, out, say, stop_on_terminate, tell
+from .common import EitherPort, Serial, finite, load_config, out, say, stop_on_terminate, tell
 
 Speed = Annotated[float | None, typer.Option(help="0 to 16; 1 is usual.")]
 Palette = Annotated[
@@ -71,11 +72,17 @@ def _play_file(pico: Device, path: Path, options: dict[str, Any], seconds: float
     if compiler.is_code(source):
         raise PixelwireError(
             f"{path} has `pixel` or `render`, which must be flashed: name it in the configuration. Or give it "
-            "`def shade(x, y, t)` in their place."
+            "`def shade(x, y, t)` in their place. If that is only a helper's name, rename it."
         )
     scene = scenes.live(name, options) | {"start_ms": int(1000 * seconds * options.get("speed", 1))}
     live_patterns.send(pico, name, compiler.for_shape(source, str(path), live_patterns.shape_of(pico), pico.lengths))
     scenes.play(pico, scene, **how)
+
+
+def _report(pico: Device, save: bool) -> None:
+    report_change(save)
+    if pico.settings.get("off"):
+        say("The strips are switched off. `pixelwire on` shows it.")
 
 
 def play(
@@ -94,7 +101,7 @@ def play(
     watch: Annotated[bool, typer.Option("--watch", help="Play the file again each time that it is saved.")] = False,
     output: OutputNumber = None,
     save: Save = False,
-    port: Port = None,
+    port: EitherPort = None,
     serial: Serial = None,
 ) -> None:
     """Play a pattern or a stored show, in place of what plays now.
@@ -106,13 +113,13 @@ def play(
         raise PixelwireError("--watch follows a file. Name one, as in `pixelwire play mine.py --watch`.")
     path, began = Path(name.strip()), time.monotonic()
     watched = _Watched(path)
-    with Device.open(port, serial) as pico:
+    with Control(port, serial).turn() as pico:
         if not _is_file(name):
             scenes.play(pico, scenes.named(pico, name, options), output=output, save=save)
-            return report_change(save)
+            return _report(pico, save)
         try:
             _play_file(pico, path, options, 0, output=output, save=save)
-            report_change(save)
+            _report(pico, save)
         except compiler.PatternError as error:
             if not watch:
                 raise
@@ -126,7 +133,7 @@ def play(
             time.sleep(_LOOK_SECONDS)
             if watched.has_changed():
                 try:
-                    with Device.open(port, serial) as pico:
+                    with Control(port, serial).turn() as pico:
                         _play_file(pico, path, options, time.monotonic() - began, output=output, save=save)
                     tell(f"Playing {path}.")
                 except PixelwireError as error:
@@ -134,17 +141,17 @@ def play(
 
 
 def _frames_of(written: str, config: loading.Config, options: dict[str, Any]) -> _Frames:
-    own: dict[str, Path] = {}
-    spec = loading.scene_spec(loading.validated(schema.Scene, {"pattern": written} | options), Path(), own)
-    name, places = spec["pattern"], Places.of(config.shape, config.lengths)
-    if name == "off":
+    path, places = Path(written.strip()), Places.of(config.shape, config.lengths)
+    scene = loading.validated(schema.Scene, {"pattern": "mine" if _is_file(written) else written} | options)
+    spec = loading.scene_spec(scene, Path(), {"mine": path} if _is_file(written) else {})
+    if spec["pattern"] == "off":
         return lambda _seconds: np.zeros((config.pixels, 3), np.uint16)
-    if name not in own:
-        programs = compiler.built_in(name)
-    elif compiler.is_code(source := files.read_text(own[name], compiler.MOST_SOURCE_BYTES)):
+    if not _is_file(written):
+        programs = compiler.built_in(spec["pattern"])
+    elif compiler.is_code(source := files.read_text(path, compiler.MOST_SOURCE_BYTES)):
         from ..shading.code_patterns import frames_of
 
-        return frames_of(source, own[name], spec, config.lengths)
+        return frames_of(source, path, spec, config.lengths)
     else:
         programs = [compiler.for_shape(source, written, config.shape, config.lengths)]
     return lambda seconds: playback.levels_at(programs, spec, places, seconds)
@@ -187,6 +194,8 @@ def preview(
     watched, frames = _Watched(Path(pattern.strip())), _frames_of(pattern, loaded, options)
     positions = dots.positions_of(Places.of(loaded.shape, loaded.lengths), loaded.lengths, loaded.layout)
     if gif:
+        if gif.suffix.lower() != ".gif":
+            raise PixelwireError(f"--gif would overwrite {gif} with a GIF. Give a name that ends in .gif.")
         files.check_writable(gif)
         times = np.arange(0, max(_GIF_SECONDS if seconds is None else seconds, 0.001), _GIF_FRAME_MS / 1000)
         images = dots.as_images(positions, (narrowed(frames(each)) for each in times))

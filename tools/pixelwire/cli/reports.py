@@ -10,17 +10,11 @@ from pixelwire_pico.play.palettes import PALETTES
 
 from ..config import patterns as pattern_names
 from ..device import discovery, measure
+from ..device.control import Control
 from ..device.device import Device
+from ..device.faults import FAULTS
 from ..scope.pulses import windows
-from .common import ConfigFile, Json, Port, Serial, finite, load_config, print_json, print_table, tell
-
-_FAULTS = {
-    1: "There are no settings. Run `pixelwire flash CONFIG`.",
-    2: "The settings are damaged. Run `pixelwire flash CONFIG`.",
-    3: "The settings come from a newer pixelwire. Upgrade, and flash again.",
-    4: "There is too little memory. Flash a configuration with fewer pixels.",
-    5: "The firmware crashed or hung three times running. Suspect a pattern of your own, and flash without it.",
-}
+from .common import ConfigFile, EitherPort, Json, Port, Serial, finite, load_config, print_json, print_table, tell
 
 
 def _describe_power(found: dict[str, Any], limited: dict[str, Any]) -> str:
@@ -34,7 +28,7 @@ def _print_info(found: dict[str, Any]) -> None:
     settings, counters = found["settings"], found["counters"]
     tell(f"pixelwire {found['version']} on Pico {found['serial']}, MicroPython {found['micropython']}")
     if found["fault"]:
-        tell(f"Safe mode, fault {found['fault']}. {_FAULTS.get(found['fault'], '')}")
+        tell(f"Safe mode, fault {found['fault']}. {FAULTS.get(found['fault'], '')}")
     rows = [
         (number, spec["chip"], spec["pin"], spec.get("clock_pin"), spec["pixels"], spec.get("order"),
          spec.get("gamma", "auto"), spec.get("brightness", 1),
@@ -43,6 +37,10 @@ def _print_info(found: dict[str, Any]) -> None:
     ]  # fmt: skip
     print_table(("Output", "Chip", "Pin", "Clock", "Pixels", "Order", "Gamma", "Brightness", "Balance"), rows)
     tell(f"Playing: {found['playing']}" + "".join(f", with {key}" for key in ("dither", "blend") if settings.get(key)))
+    if not found.get("on", True):
+        tell("Switched off. `pixelwire on` switches it on.")
+    if found.get("powered") is not None:
+        tell(f"The strips' supply is {'on' if found['powered'] else 'off'}, by GPIO {settings['power_pin']}.")
     for name, cause in found["skipped"].items():
         tell(f"Skipped: {name} ({cause})")
     tell("Frames: {received} received, {shown} shown, {dropped} dropped, {damaged} damaged".format(**counters))
@@ -64,7 +62,7 @@ def _describe_ports(pico: discovery.Found, among: list[discovery.Found]) -> str:
 def info(
     as_json: Json = False,
     every: Annotated[bool, typer.Option("--list", help="List the attached Picos and their ports instead.")] = False,
-    port: Port = None,
+    port: EitherPort = None,
     serial: Serial = None,
 ) -> None:
     """Show the Pico's outputs, counters, power and last error.
@@ -76,8 +74,9 @@ def info(
         if as_json:
             return print_json([vars(pico) for pico in picos])
         return tell("\n".join(_describe_ports(pico, picos) for pico in picos) or "No Pico is attached.")
-    with Device.open(port, serial) as pico:
-        (print_json if as_json else _print_info)(pico.info())
+    with Control(port, serial).turn() as pico:
+        found = pico.info()
+    (print_json if as_json else _print_info)(found)
 
 
 def _chip_facts(name: str, chip: Chip) -> dict[str, Any]:

@@ -31,6 +31,24 @@ from .common import (
 
 _LOG_SECONDS = 10  # between status lines, when they go to a file
 
+Only = Annotated[
+    list[str] | None,
+    typer.Option(
+        help="ddp, sacn, artnet or opc, with :PORT if you like. May be repeated.", autocompletion=lambda: list(PORTS)
+    ),
+]
+Universe = Annotated[
+    int | None, typer.Option(min=0, max=63999, help="The first universe. By default 1 for sACN, 0 for Art-Net.")
+]
+UniverseSize = Annotated[
+    int | None, typer.Option(min=3, max=512, help="Channels used in each universe. By default 510, or 512 for RGBW.")
+]
+FirstChannel = Annotated[
+    int, typer.Option(min=1, max=512, help="The first pixel's channel in the first universe, counted from 1.")
+]
+Offset = Annotated[int, typer.Option(min=0, help="The DDP byte offset of the first pixel.")]
+Rgbw = Annotated[bool, typer.Option("--rgbw", help="Senders give four channels a pixel, with white last.")]
+
 
 def stream(
     file: MediaFile,
@@ -60,7 +78,7 @@ def stream(
             say(f"{skipped} frames were skipped to keep time. `pixelwire plan CONFIG` gives the highest rate.")
 
 
-def _served(only: list[str] | None) -> dict[str, int]:
+def served(only: list[str] | None) -> dict[str, int]:
     ports = {}
     for written in only or PORTS:
         name, _, port = written.strip().lower().replace("-", "").partition(":")
@@ -98,39 +116,26 @@ def bridge(
     listen: Annotated[
         str, typer.Option(help="0.0.0.0 lets any machine on the network send, with no password.")
     ] = "127.0.0.1",
-    only: Annotated[
-        list[str] | None,
-        typer.Option(
-            help="ddp, sacn, artnet or opc, with :PORT if you like. May be repeated.",
-            autocompletion=lambda: list(PORTS),
-        ),
-    ] = None,
-    universe: Annotated[
-        int | None, typer.Option(min=0, max=63999, help="The first universe. By default 1 for sACN, 0 for Art-Net.")
-    ] = None,
-    universe_size: Annotated[
-        int | None,
-        typer.Option(min=3, max=512, help="Channels used in each universe. By default 510, or 512 for RGBW."),
-    ] = None,
-    start_channel: Annotated[
-        int, typer.Option(min=1, max=512, help="The first pixel's channel in the first universe, counted from 1.")
-    ] = 1,
-    offset: Annotated[int, typer.Option(min=0, help="The DDP byte offset of the first pixel.")] = 0,
-    rgbw: Annotated[bool, typer.Option("--rgbw", help="Senders give four channels a pixel, with white last.")] = False,
+    only: Only = None,
+    universe: Universe = None,
+    universe_size: UniverseSize = None,
+    start_channel: FirstChannel = 1,
+    offset: Offset = 0,
+    rgbw: Rgbw = False,
 ) -> None:
     """Make the Pico a network controller, for DDP, sACN, Art-Net and OPC.
 
     Example: `pixelwire bridge --listen 0.0.0.0 --universe 5`
     """
     stop_on_terminate()
-    options = Options(listen, _served(only), universe, universe_size, offset, start_channel, rgbw)
+    options = Options(listen, served(only), universe, universe_size, offset, start_channel, rgbw)
     with (
         closing(PicoGroup.open(ports or [], serials or [], say)) as group,
         closing(Relay(group)) as relay,
         closing(Listener(options, group.output_pixels, relay.offer, say, group.holds)) as listener,
     ):
         with suppress(KeyboardInterrupt):
-            served = ", ".join(f"{name} {port}" for name, port in listener.ports.items())
-            tell(f"Listening on {listen} ({served}) for {sum(group.output_pixels)} pixels. Ctrl-C stops.")
+            names = ", ".join(f"{name} {port}" for name, port in listener.ports.items())
+            tell(f"Listening on {listen} ({names}) for {sum(group.output_pixels)} pixels. Ctrl-C stops.")
             _report(listener, relay)
         tell(f"{relay.received} frames in, {relay.sent} out, {relay.dropped} dropped; {listener.malformed} malformed.")

@@ -1,5 +1,6 @@
 """One Pico or several as a single canvas, which outlasts their being unplugged."""
 
+import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -27,6 +28,7 @@ class PicoGroup:
         self._picos = picos
         self._say = say
         self._writers = ThreadPoolExecutor(len(picos))  # each write blocks until its own Pico has taken it
+        self._turn = threading.Lock()  # the panel may play a file through the bridge's group
         self._closed = self._has_warned = False
         self.layout = layout.joined([pico.layout for pico in picos], stacked)
         self.output_pixels = [pixels for pico in picos for pixels in _as_senders_count(pico)]
@@ -58,7 +60,8 @@ class PicoGroup:
         waited = False
         while not self._closed:
             try:
-                self._show(colours, flags)
+                with self._turn:
+                    self._show(colours, flags)
                 break
             except PicoGoneError as error:
                 if not self._closed:
@@ -107,8 +110,9 @@ class PicoGroup:
         self._say("The Pico is back.")
 
     def wait(self) -> None:
-        for pico in self._picos:
-            pico.wait()
+        with self._turn:
+            for pico in self._picos:
+                pico.wait()
 
     def close(self) -> None:
         self._closed = True

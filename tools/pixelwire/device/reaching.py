@@ -65,7 +65,7 @@ def _still_at(port: str, locate: Callable[[], str]) -> bool:
 def status(repl_port: str, tries: int = 5) -> dict[str, Any]:
     """What the firmware says of itself on the REPL's port, when it has a second for frames."""
     try:
-        with open_port(repl_port) as port:
+        with open_port(repl_port, busy_seconds=1) as port:
             port.timeout = 0.6
             for _ in range(tries):
                 port.write(bytes([pxw.STATUS_QUERY]))

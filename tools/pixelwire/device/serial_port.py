@@ -3,6 +3,7 @@
 import errno
 import os
 import sys
+import time
 from contextlib import suppress
 
 import serial
@@ -54,11 +55,20 @@ def _explain(port: str, error: Exception) -> PixelwireError:
     return kind(f"No Pico at {port} ({cause}). Check the name, or leave --port out to search for one.")
 
 
-def open_port(port: str) -> serial.Serial:
-    try:
-        opened = serial.serial_for_url(port, 115200, timeout=PATIENCE, write_timeout=PATIENCE, exclusive=True)
-    except _OPENING_ERRORS as error:
-        raise _explain(port, error) from None
+def _opened(port: str, deadline: float) -> serial.Serial:
+    while True:
+        try:
+            return serial.serial_for_url(port, 115200, timeout=PATIENCE, write_timeout=PATIENCE, exclusive=True)
+        except _OPENING_ERRORS as error:
+            explained = _explain(port, error)
+        if not isinstance(explained, PortBusyError) or time.monotonic() >= deadline:
+            raise explained
+        time.sleep(0.01)
+
+
+def open_port(port: str, busy_seconds: float = 0) -> serial.Serial:
+    """`busy_seconds` is how long to wait for another program to close it."""
+    opened = _opened(port, time.monotonic() + busy_seconds)
     # pyserial's lock binds only programs that ask for it. A pseudo-terminal would keep this one after we exit.
     if sys.platform != "win32" and os.path.realpath(port).startswith(("/dev/ttyACM", "/dev/cu.usb", "/dev/tty.usb")):
         with suppress(OSError):  # if it has vanished, the first read says so

@@ -8,6 +8,7 @@ from typing import Any
 from pixelwire_pico.receive import pxw
 from pixelwire_pico.receive.message import MOST_REQUEST_BYTES
 
+from ..config.patterns import RESERVED
 from ..errors import PixelwireError
 from .device import Device
 
@@ -44,3 +45,13 @@ def store(pico: Device, name: str, content: bytes, progress: Callable[[int], Non
 
 def remove(pico: Device, name: str) -> None:
     pico.connection.ask("remove", name=name)
+
+
+def is_a_pattern(pico: Device, name: str) -> bool:
+    return name in RESERVED or name in pico.settings.get("patterns", ())
+
+
+def unused_name(pico: Device, written: str) -> str:
+    """One that no pattern has."""
+    name = checked_name(written)
+    return f"{name[:27]}-show" if is_a_pattern(pico, name) else name

@@ -10,6 +10,7 @@ from mpremote.transport_serial import SerialTransport
 
 from ..device import reaching
 from ..device.connection import request_message
+from ..device.control import BUSY_SECONDS, turn_at
 from ..device.serial_port import PATIENCE, PORT_ERRORS, PortVanishedError, open_port
 from ..errors import PicoGoneError, PixelwireError
 
@@ -59,7 +60,8 @@ def raw_repl(locate: Callable[[], str]) -> Iterator[RawRepl]:
 
 
 def _enter(name: str) -> RawRepl:
-    port = open_port(name)
+    with turn_at(name):  # the panel may be asking how the Pico is
+        port = open_port(name, BUSY_SECONDS)
     try:
         repl = RawRepl(port)
         _interrupt(repl, name)
