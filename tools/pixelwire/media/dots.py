@@ -12,7 +12,7 @@ from pixelwire_pico.play.shape import X, Y
 from ..config.layout import GAP, Layout
 from ..config.shape import Places
 
-_LEAST_WRAP = 64  # pixels in a row, of a strip that is drawn in several
+_LEAST_WRAP = 32  # pixels in a row, of a strip that is drawn in several
 _BACKGROUND, _UNLIT = (14, 14, 18), 26
 _RADIUS = 0.45  # of a dot, as a share of the way to the next
 

@@ -1,0 +1,1 @@
+"""`pixelwire serve`: the control panel, its API, and Home Assistant."""

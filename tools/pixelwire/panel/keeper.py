@@ -1,0 +1,227 @@
+"""One thread talks to the Pico: it carries out what is asked, and in between it follows the state and the picture."""
+
+import queue
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+
+from pixelwire_pico.draw.colour import PICTURE_GAMMA
+from pixelwire_pico.native import COUNTER_MASK
+from pixelwire_pico.settings import wiring_of
+
+from ..config.layout import Layout
+from ..config.shape import Places
+from ..device import live_patterns, picture, reaching, scenes, show_store
+from ..device.control import Control
+from ..device.device import Device
+from ..errors import PicoGoneError, PixelwireError
+from ..media import dots
+from . import changes
+from .state import BEFORE_ANY_PICO, State, state_of
+
+_Result = TypeVar("_Result")
+_Job = tuple[Callable[[Device], Any], Future[Any]]
+
+# The port is closed for these times, so that other programs can have it.
+_WATCHED_REST, _STREAMING_REST, _IDLE_REST, _ABSENT_REST = 0.04, 0.15, 2.0, 0.7
+_STATE_SECONDS, _SHOWS_SECONDS = 0.5, 10
+_LOOK_REPLY_SECONDS, _WORK_REPLY_SECONDS = 15, 60
+
+
+class AbsentError(PixelwireError):
+    """The Pico cannot be reached just now."""
+
+
+@dataclass(frozen=True)
+class Strips:
+    shape: bytes
+    lengths: list[int]
+    layout: Layout
+    places: Places
+    positions: dots.Positions
+
+    @classmethod
+    def of(cls, pico: Device) -> "Strips":
+        shape = live_patterns.shape_of(pico)
+        places = Places.of(shape, pico.lengths)
+        return cls(shape, pico.lengths, pico.layout, places, dots.positions_of(places, pico.lengths, pico.layout))
+
+
+class Keeper:
+    def __init__(self, control: Control, say: Callable[[str], None]) -> None:
+        self.control = control
+        self._say = say
+        self.state: State = BEFORE_ANY_PICO | {"connected": False, "notices": ["Looking for the Pico..."]}
+        self.strips: Strips | None = None
+        self.watched = False  # a page is open
+        self.on_state: list[Callable[[State], None]] = []  # these are called from any thread
+        self.on_picture: list[Callable[[bytes], None]] = []
+        self._changer = changes.Changer()
+        self._jobs: queue.SimpleQueue[_Job | None] = queue.SimpleQueue()
+        self._publishing = threading.Lock()
+        self._known: Device | None = None
+        self._found: dict[str, Any] = {}
+        self._counted: dict[str, int] = {}  # the counters from which the frame rate is being taken
+        self._wiring: object = None
+        self._picture = bytearray()
+        self._state_due = self._shows_due = 0.0
+        self._thread = threading.Thread(target=self._run, daemon=True)
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def close(self) -> None:
+        self._jobs.put(None)
+
+    def publish(self, **fields: Any) -> None:
+        with self._publishing:
+            if (state := self.state | fields) != self.state:
+                self.state = state
+                for listener in self.on_state:
+                    listener(state)
+
+    # What others ask for. Each result comes once the state shows it.
+
+    def submit(self, work: Callable[[Device], _Result]) -> Future[_Result]:
+        result: Future[_Result] = Future()
+        self._jobs.put((work, result))
+        return result
+
+    def refresh(self) -> Future[None]:
+        return self.submit(self._read_state)
+
+    def change(self, change: changes.Change, *, program: bytes = b"", replay: bool = False) -> Future[None]:
+        """With a program, the change's `pattern` is the name under which to play it."""
+
+        def work(pico: Device) -> None:
+            live = scenes.live(change.pattern or "", {}) if program else None
+            if live:
+                live_patterns.send(pico, live["pattern"], program)
+            elif (change.pattern or "off") not in [*self.state["patterns"], *self._show_names(), "off"]:
+                self.read_shows(pico)  # another program may have stored it
+            wakes = bool(change.on) and scenes.is_dark_by_button(pico, self._found["playing"])
+            if self._changer.make(pico, change, self._show_names(), live=live, replay=replay or wakes):
+                self._found |= {"playing": "stream" if self.state["streaming"] and not replay else "off", "skipped": {}}
+            self._state_due = min(self._state_due, time.monotonic() + 0.15)
+
+        return self.submit(work)
+
+    def read_shows(self, pico: Device) -> None:
+        listing, self._shows_due = show_store.stored(pico), time.monotonic() + _SHOWS_SECONDS
+        self.publish(shows=listing["shows"], free_bytes=listing["free"])
+
+    def _show_names(self) -> list[str]:
+        return [show["name"] for show in self.state["shows"]]
+
+    # The thread
+
+    def _run(self) -> None:
+        rest = 0.0
+        while True:
+            try:
+                if (job := self._jobs.get(timeout=rest)) is None:
+                    return
+            except queue.Empty:
+                job = self._look, Future()
+            work, result = job
+            if result.set_running_or_notify_cancel():
+                try:
+                    result.set_result(self._turn(work))
+                except Exception as error:  # whoever asked reports it
+                    result.set_exception(error)
+            watched_rest = _STREAMING_REST if self.state.get("streaming") else _WATCHED_REST
+            rest = _ABSENT_REST if not self.state["connected"] else watched_rest if self.watched else _IDLE_REST
+
+    def _turn(self, work: Callable[[Device], _Result]) -> _Result:
+        is_working = False
+        try:
+            with self.control.turn() as pico:
+                pico.connection.reply_seconds = _LOOK_REPLY_SECONDS
+                if pico is not self._known:
+                    self._meet(pico)
+                if is_working := work != self._look:
+                    pico.connection.reply_seconds = _WORK_REPLY_SECONDS
+                result = work(pico)
+                self.publish(**state_of(pico.settings, self._found, self._show_names()), connected=True)
+                return result
+        except PixelwireError as error:
+            if is_working and not isinstance(error, reaching.NOT_YET):
+                raise
+            self.control.forget()
+            is_gone = isinstance(error, PicoGoneError) and "serial" in self.state
+            notice = (
+                "The Pico is unplugged, or has stopped. This carries on when it is back." if is_gone else str(error)
+            )
+            if self.state["notices"] != [notice]:
+                self._say(notice)
+            self.publish(connected=False, notices=[notice], fps=None, milliamps=None)
+            raise AbsentError(notice) from None
+
+    def _meet(self, pico: Device) -> None:
+        pico.require_recent_firmware()
+        self._found, self._counted = {}, {}
+        self._picture.clear()
+        self._read_state(pico)
+        self.strips = Strips.of(pico) if pico.pixels else None
+        self.read_shows(pico)
+        self.publish(serial=pico.serial, layout=hash(self.strips and self.strips.positions.tobytes()) % 10**9)
+        self._known = pico
+        if not self.state["connected"]:
+            self._say(f"Pico {pico.serial} is connected.")
+
+    def _read_state(self, pico: Device) -> None:
+        before, self._found = self._found, pico.connection.ask("state")
+        self._state_due = time.monotonic() + _STATE_SECONDS
+        if self._found["settings_check"] != pico.settings_check:
+            pico.read_settings()
+        if before and (self._found["uptime_s"] < before["uptime_s"] or wiring_of(pico.settings) != self._wiring):
+            self.control.forget()  # it may have been flashed
+        self._wiring = wiring_of(pico.settings)
+        counters = self._found["counters"]
+        grown = {key: counters[key] - count & COUNTER_MASK for key, count in self._counted.items()}
+        if not grown or grown["clock_ms"] >= 300:
+            self._counted = counters
+            frames = "shown" if self._found["playing"] == "stream" else "refreshes"
+            self.publish(fps=round(1000 * grown[frames] / grown["clock_ms"], 1) if grown else None)
+
+    def _give_way(self) -> None:
+        if not self._jobs.empty():
+            raise InterruptedError
+
+    def _look(self, pico: Device) -> None:
+        """It gives way to anything that is asked for. On the frame port, a request that is cut would lose the next."""
+        usual = pico.connection.while_waiting
+        pico.connection.while_waiting = self._give_way if pico.connection.in_lines else usual
+        try:
+            with suppress(InterruptedError):
+                self._read_what_is_due(pico)
+        finally:
+            pico.connection.while_waiting = usual
+
+    def _read_what_is_due(self, pico: Device) -> None:
+        if time.monotonic() >= self._state_due or not (self.watched and self.strips):
+            self._read_state(pico)
+            if not self.watched:
+                self.publish(milliamps=self._found["milliamps"] and round(self._found["milliamps"]))
+        elif time.monotonic() >= self._shows_due:
+            self.read_shows(pico)
+        elif picture.read_on(pico, self._picture):
+            data, self._picture = bytes(self._picture), bytearray()
+            self._show(pico, data)
+
+    def _show(self, pico: Device, data: bytes) -> None:
+        try:
+            lights = picture.decoded(pico.settings, data)
+        except (ValueError, IndexError):
+            return  # the outputs have changed, which the next state will show
+        light = np.concatenate([np.minimum(each[:, :3] + each[:, 3:].sum(axis=1, keepdims=True), 1) for each in lights])
+        for listener in self.on_picture:
+            listener(np.rint(255 * light ** (1 / PICTURE_GAMMA)).astype(np.uint8).tobytes())
+        milliamps = 0 if self._found["powered"] is False else picture.milliamps_of(pico.settings, lights)
+        self.publish(milliamps=int(float(f"{milliamps:.2g}")))
