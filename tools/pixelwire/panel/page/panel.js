@@ -1,0 +1,104 @@
+// The page: the switch, the picture, brightness and colour, and the tabs.
+
+import { change, follow, getJson, onState, report, request, state } from "./api.js";
+import { button, byId, element, redrawn, toast } from "./dom.js";
+import { setUpEditor } from "./editor.js";
+import { setUpPatterns } from "./patterns.js";
+import { draw, setLayout } from "./picture.js";
+import { setUpPlaylist } from "./playlist.js";
+import { setUpShows } from "./shows.js";
+
+const SWATCHES = { "Warm white": "#ffc080", White: "#ffffff", Red: "#ff0000", Green: "#00ff40", Blue: "#0050ff", Pink: "#ff30b0" };
+const STILL_FPS = 2.9; // a still picture is sent again twice a second
+
+function setUpTabs(onOpen) {
+  const tabs = [...document.querySelectorAll("[role=tab]")];
+  function open(chosen) {
+    for (const tab of tabs) {
+      Object.assign(tab, { ariaSelected: tab === chosen, tabIndex: tab === chosen ? 0 : -1 });
+      byId(tab.getAttribute("aria-controls")).hidden = tab !== chosen;
+    }
+    onOpen[chosen.id]?.();
+  }
+  tabs.forEach((tab, at) => {
+    tab.onclick = () => open(tab);
+    tab.onkeydown = ({ key }) => {
+      const next = tabs.at({ ArrowLeft: at - 1, ArrowRight: (at + 1) % tabs.length, Home: 0, End: -1 }[key] ?? at);
+      next.focus();
+      open(next);
+    };
+  });
+  open(tabs[0]);
+}
+
+function setUpLight() {
+  const [power, brightness, colour] = ["power", "brightness", "colour"].map(byId);
+  const showBrightness = () => (byId("brightness-shown").value = `${brightness.value}%`);
+  power.onclick = () => {
+    power.ariaChecked = power.ariaChecked !== "true";
+    change({ on: power.ariaChecked === "true" });
+  };
+  brightness.oninput = () => {
+    showBrightness();
+    change({ brightness: brightness.value / 100 });
+  };
+  colour.oninput = () => change({ colors: [colour.value], on: true });
+  const swatches = Object.entries(SWATCHES).map(([name, value]) => {
+    const swatch = button("", () => change({ colors: [value], on: true }), { ariaLabel: name, title: name, value });
+    swatch.style.background = value;
+    return swatch;
+  });
+  colour.before(...swatches);
+  byId("keep").onclick = () => request("POST", "/api/save").then(() => toast("Kept. The Pico now starts like this."), report);
+  onState(() => {
+    const chosen = state.colors?.[0];
+    power.ariaChecked = state.on;
+    brightness.value = 100 * state.brightness;
+    showBrightness();
+    for (const swatch of swatches) swatch.ariaPressed = swatch.value === chosen;
+    colour.classList.toggle("chosen", !!chosen && !Object.values(SWATCHES).includes(chosen));
+    if (chosen && document.activeElement !== colour) colour.value = chosen;
+    for (const control of document.querySelectorAll(".needs-pico, #power, #keep")) control.disabled = !state.connected;
+  });
+}
+
+function headline() {
+  if (!state.connected) return "Not connected";
+  if (!state.on) return "Switched off";
+  return state.file ?? (state.streaming ? "Frames from the PC" : state.pattern === "off" ? "Dark" : state.pattern);
+}
+
+function figures() {
+  const amps = (milliamps) => (milliamps < 1000 ? `${milliamps} mA` : `${+(milliamps / 1000).toFixed(1)} A`);
+  const rate = state.fps == null || !state.on ? null : state.fps < STILL_FPS ? "still" : `${Math.round(state.fps)} frames a second`;
+  const limit = state.max_milliamps ? ` of ${amps(state.max_milliamps)}` : "";
+  const current = state.powered === false ? "supply off" : state.milliamps == null ? null : `about ${amps(state.milliamps)}${limit}`;
+  return state.connected ? [rate, current].filter(Boolean).join(" \u00b7 ") : "";
+}
+
+function setUpStatus(onLayout) {
+  const drawNotices = redrawn(byId("notices"), (notices) => notices.map((text) => element("li", {}, text)));
+  let layout;
+  onState(() => {
+    document.body.classList.toggle("absent", !state.connected);
+    byId("playing").textContent = headline();
+    byId("figures").textContent = figures();
+    drawNotices([...state.notices, ...(state.failure ? [state.failure] : [])]);
+    if (state.connected && layout !== state.layout) {
+      layout = state.layout;
+      getJson("/live/layout").then(onLayout, () => (layout = undefined));
+    }
+  });
+}
+
+const catalogue = await getJson("/live/catalogue");
+const fitTiles = setUpPatterns(catalogue);
+setUpLight();
+setUpPlaylist();
+setUpShows(catalogue, () => byId("shows-tab").click());
+setUpTabs({ "editor-tab": setUpEditor(catalogue) });
+setUpStatus((layout) => {
+  setLayout(layout);
+  fitTiles(layout);
+});
+follow(draw);
