@@ -10,7 +10,7 @@ ROOT = Path(__file__).parents[1]
 LAYERS = {
     "firmware/pixelwire_pico": "start loop requests installation memory strip play patterns receive draw send system "
     "settings settings_types chips chip native _cpython",
-    "tools/pixelwire": "__main__ cli virtual bridge media install patterns pico device shading shade "
+    "tools/pixelwire": "__main__ cli panel virtual bridge media install patterns pico device shading shade "
     "scope config chance files paths errors",
 }
 

@@ -6,7 +6,7 @@ import typer
 
 from pixelwire_pico import __version__
 
-from . import control, emulation, help_text, install, playing, reports, sending, setup
+from . import control, emulation, help_text, install, playing, reports, sending, serving, setup
 
 app = typer.Typer(
     cls=help_text.Group, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode="markdown"
@@ -15,6 +15,7 @@ app = typer.Typer(
 _PANELS = {
     "Get started": (setup.setup, install.flash, install.build, reports.plan, reports.chips),
     "Send from the PC": (sending.stream, sending.bridge),
+    "Every day": (serving.serve, control.on, control.off),
     "Play without a PC": (
         playing.play,
         playing.preview,
