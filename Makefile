@@ -39,7 +39,7 @@ fuzz: $(EMULATOR) ## Run the tests with many more random cases, and every chip i
 soak: $(EMULATOR) ## Send 20,000 frames, with faults
 	$(BIN)/python tools/scripts/soak.py
 
-check-outside: $(EMULATOR) ## Run the tests that need sigrok-cli, PyPI or git's history
+check-outside: $(EMULATOR) ## Run the tests that need Chromium, Mosquitto, sigrok-cli, PyPI or git's history
 	$(BIN)/python -m pytest -n 2 host_tests/outside/*.py
 
 clean: ## Remove the environment, and anything built

@@ -1,0 +1,112 @@
+"""The panel in real Chromium, from a click to the virtual Pico's pins."""
+
+import shutil
+from contextlib import ExitStack
+
+import pytest
+from panel.test_api import png
+from playwright.sync_api import expect, sync_playwright
+
+from commands import panel
+from pixelwire.virtual.server import serving
+from rig import Rig, eventually, files_on, output, setup_of
+
+expect.set_options(timeout=60_000)
+FIRST_DOT = """(canvas) => [...canvas.getContext("2d").getImageData(canvas.width / 4, canvas.height / 4, 1, 1).data]"""
+
+
+@pytest.fixture
+def open_page():
+    """At a phone's width. No script may fail, and nothing may come from anywhere else."""
+    chromium = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    assert chromium, "Install Chromium, as .ci/run does."
+    failures = []
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium)
+
+        def opened(link, **options):
+            page = browser.new_page(viewport={"width": 360, "height": 740}, **options)
+            page.on("pageerror", failures.append)
+            page.on("request", lambda request: "//127.0.0.1:" in request.url or failures.append(request.url))
+            page.goto(link)
+            expect(page.get_by_role("switch")).to_be_checked()
+            return page
+
+        yield opened
+        browser.close()
+    assert failures == []
+
+
+def test_from_click_to_pins(open_page):
+    quiet = {"pattern": "solid", "fps": 5}
+    rig = Rig(setup_of(output(pixels=4), gamma=1, max_milliamps=80, layout={"width": 2}, standalone=quiet))
+    with ExitStack() as plugged:
+        plugged.enter_context(serving(rig.virtual))
+        with panel("--listen", "127.0.0.1") as api:
+            page, other = open_page(api.link), open_page(api.link, color_scheme="dark")
+            backgrounds = {each.evaluate("getComputedStyle(document.body).backgroundColor") for each in (page, other)}
+            assert len(backgrounds) == 2
+            expect(page.get_by_text("The power limit is dimming")).to_be_visible()
+
+            page.get_by_role("button", name="Red", exact=True).click()
+            eventually(lambda: rig.shown() == b"\xff\0\0" * 4)
+            expect(other.get_by_role("button", name="Red", exact=True)).to_have_attribute("aria-pressed", "true")
+            eventually(lambda: other.locator("#picture").evaluate(FIRST_DOT) == [255, 30, 30, 255])
+            other.get_by_role("slider", name="Brightness").fill("20")
+            eventually(lambda: rig.shown() == b"\x33\0\0" * 4)
+            expect(page.locator("#brightness-shown")).to_have_text("20%")
+            other.close()
+
+            page.get_by_role("button", name="scanner").click()
+            page.get_by_role("combobox", name="Palette").select_option("forest")
+            eventually(lambda: max(rig.shown()[1::3]) > max(rig.shown()[::3]))
+            assert page.locator("#tiles img").first.evaluate(
+                "async (image) => (await image.decode(), image.naturalWidth)"
+            )
+
+            page.get_by_role("tab", name="Patterns").focus()  # by keyboard
+            for key in ("ArrowRight", "Tab", "9", "Tab", "Tab"):
+                page.keyboard.press(key)
+            expect(page.locator("#entries input")).to_have_value("9")
+            page.get_by_role("button", name="Add").press("Enter")
+            expect(page.locator("#entries li > span")).to_have_text(["scanner", "aurora"])
+            page.get_by_role("button", name="Move up aurora").click()
+            expect(page.locator("#entries li > span")).to_have_text(["aurora", "scanner"])
+            expect(page.locator("#entries input").last).to_have_value("9")
+
+            page.get_by_role("tab", name="Shows").click()
+            name = "<img src=x onerror=oops()>.png"
+            page.locator("#file").set_input_files({"name": name, "mimeType": "image/png", "buffer": png((0, 0, 250))})
+            page.get_by_role("button", name="Play now").click()
+            expect(page.locator("#playing")).to_have_text(name)
+            eventually(lambda: rig.shown() == b"\0\0\x32" * 4)
+            page.get_by_role("button", name="Store on the Pico").click()
+            page.on("dialog", lambda dialog: dialog.accept())
+            page.get_by_role("button", name="Remove img-src-x-onerror-oops").click()
+            expect(page.locator("#stored li")).to_have_count(0)
+
+            page.get_by_role("tab", name="Editor").click()
+            source = page.get_by_role("textbox", name="Pattern", exact=True)
+            source.fill("def shade(x, y, t):")
+            source.press_sequentially("\nreturn 1 / x, 0, 0")
+            expect(page.locator("#verdict")).to_contain_text("Line 2: this might divide by zero")
+            expect(page.locator("#lines .wrong")).to_have_text("2")
+            source.fill("def shade(x, y, t):\n    return x, y, 0")
+            eventually(
+                lambda: page.wait_for_timeout(20) or rig.shown() == bytes([0, 0, 0, 51, 0, 0, 51, 51, 0, 0, 51, 0])
+            )
+            expect(page.locator("#preview")).to_be_visible()
+            page.get_by_role("button", name="Keep").click()
+            expect(page.get_by_role("alert")).to_contain_text("Kept")
+            assert "lib/pixelwire_pico/patterns/mine.pxp" in files_on(rig.flash)
+            for tab in page.get_by_role("tab").all():
+                tab.click()
+                assert page.evaluate("document.documentElement.scrollWidth") == 360
+
+            plugged.close()
+            expect(page.get_by_text("The Pico is unplugged")).to_be_visible()
+            plugged.enter_context(serving(rig.virtual))
+            expect(page.get_by_role("switch")).to_be_enabled()
+            page.get_by_role("switch").press("Space")
+            eventually(lambda: rig.shown() == bytes(12))
+            expect(page.locator("#playing")).to_have_text("Switched off")

@@ -1,0 +1,98 @@
+"""Home Assistant's side of MQTT, played against a real Mosquitto on loopback."""
+
+import json
+import re
+import shutil
+import socket
+import subprocess
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+from paho.mqtt import client as mqtt
+
+from commands import panel
+from pixelwire.virtual.server import serving
+from rig import Rig, eventually, output, setup_of
+
+PASSWORD = "a pass#word"
+# From Home Assistant 2026.12: mqtt/discovery.py, and the keys that mqtt/light/schema_json.py and schemas.py take
+DISCOVERY_TOPIC = r"homeassistant/light/([a-zA-Z0-9_-]+/)?[a-zA-Z0-9_-]+/config"
+KNOWN_KEYS = """name unique_id schema command_topic state_topic availability_topic supported_color_modes brightness
+brightness_scale effect effect_list flash transition qos retain optimistic device origin"""
+
+
+@contextmanager
+def broker(folder, port):
+    """With a client that keeps the last message of each topic. Nothing is retained from an earlier one."""
+    program = shutil.which("mosquitto") or shutil.which("mosquitto", path="/usr/sbin:/usr/local/sbin")
+    assert program, "Install Mosquitto, as .ci/run does."
+    subprocess.run(["mosquitto_passwd", "-b", "-c", folder / "users", "lights", PASSWORD], check=True)
+    settings = f"listener {port} 127.0.0.1\nuser root\npassword_file {folder / 'users'}\n"
+    (folder / "mosquitto.conf").write_text(settings)
+    client = mqtt.Client(mqtt.CallbackAPIVersion.VERSION2)
+    client.heard = {}
+    client.username_pw_set("lights", PASSWORD)
+    client.on_connect = lambda *_: client.subscribe("#")
+    client.on_message = lambda _client, _data, message: client.heard.update({message.topic: message.payload})
+    with subprocess.Popen([program, "-c", folder / "mosquitto.conf"], stderr=subprocess.DEVNULL) as process:
+        client.connect_async("127.0.0.1", port)
+        client.loop_start()
+        try:
+            eventually(client.is_connected)
+            yield client
+        finally:
+            process.kill()
+            client.loop_stop()
+
+
+def discovered(client):
+    eventually(lambda: any(re.fullmatch(DISCOVERY_TOPIC, topic) for topic in list(client.heard)))
+    (config,) = [json.loads(text) for topic, text in list(client.heard.items()) if re.fullmatch(DISCOVERY_TOPIC, topic)]
+    eventually(lambda: client.heard.get(config["availability_topic"]) == b"online")
+    return config
+
+
+def test_one_light_that_outlasts_every_restart(tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as spare:
+        port = spare.getsockname()[1]
+    (tmp_path / "password").write_text(PASSWORD + "\n")
+    rig = Rig(setup_of(output(pixels=1), gamma=1, standalone={"pattern": "solid", "fps": 5}))
+    options = "--mqtt", f"mqtt://lights@127.0.0.1:{port}", "--mqtt-password-file", tmp_path / "password"
+    with ExitStack() as plugged, ExitStack() as served:
+        plugged.enter_context(serving(rig.virtual))
+        api = served.enter_context(panel(*options))  # before there is a broker
+        with broker(tmp_path, port) as client:
+            config = discovered(client)
+            assert config.keys() <= set(KNOWN_KEYS.split()) and config["schema"] == "json"
+            assert config["supported_color_modes"] == ["rgb"] and {"fire", "spiral"} <= set(config["effect_list"])
+
+            def state():
+                return json.loads(client.heard.get(config["state_topic"], "{}"))
+
+            command = {"state": "ON", "brightness": 51, "color": {"r": 0, "g": 255, "b": 100}}
+            for payload in (b"\xff{", json.dumps(command | {"effect": "nothing"}), json.dumps(command)):
+                client.publish(config["command_topic"], payload)
+            eventually(lambda: rig.shown() == bytes([0, 51, 20]))
+            eventually(lambda: state() == command | {"color_mode": "rgb", "effect": "solid"})
+            api.change(pattern="fire")
+            eventually(lambda: state()["effect"] == "fire")
+            client.heard.clear()
+            client.publish("homeassistant/status", "online")
+            assert discovered(client) == config
+
+        with broker(tmp_path, port) as client:
+            assert discovered(client) == config
+            client.publish(config["command_topic"], '{"state":"OFF"}')
+            eventually(lambda: state().get("state") == "OFF" and rig.shown() == bytes(3))
+            plugged.close()
+            eventually(lambda: client.heard[config["availability_topic"]] == b"offline")
+            plugged.enter_context(serving(rig.virtual))
+            discovered(client)
+            served.close()
+            eventually(lambda: client.heard[config["availability_topic"]] == b"offline")
+
+
+def test_the_service_starts_a_command_that_exists(cli):
+    unit = (Path(__file__).parents[2] / "docs" / "pixelwire.service").read_text()
+    (words,) = re.findall(r"^ExecStart=\S+/pixelwire serve (.*)", unit, re.M)
+    assert [flag for flag in re.findall(r"--[\w-]+", words) if flag not in cli("serve --help")] == []
