@@ -11,6 +11,7 @@ from pathlib import Path
 
 import bench_playing as playing
 import bench_streams as streams
+from bench_panel import panel
 from bench_pc import pc
 from bench_rig import Row, wire_fps
 from bench_streams import LEAST_RAW_BYTES
@@ -37,6 +38,7 @@ _CASES: list[tuple[Callable[..., list[Row]], tuple[object, ...]]] = [
     (streams.latency, ()),
     (streams.fixed_cost, ()),
     (streams.lag, ()),
+    (streams.beside_commands, ()),
     (streams.dithering, ()),
     (streams.cost, ()),
     (streams.heap, ()),
@@ -63,8 +65,9 @@ def main(names: list[str]) -> None:
     with ProcessPoolExecutor() as pool:
         for job in [pool.submit(case) for case in chosen]:
             _print(job.result())
-    if "pc" in names or not names:
-        _print(pc())  # alone, since it measures real time
+    for case in (pc, panel):  # alone, since they measure real time
+        if case.__name__ in names or not names:
+            _print(case())
 
 
 if __name__ == "__main__":

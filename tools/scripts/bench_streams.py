@@ -1,5 +1,6 @@
 """The benchmark's cases in which a PC sends frames."""
 
+import base64
 import bisect
 
 import numpy as np
@@ -23,6 +24,7 @@ from bench_rig import (
 
 from pixelwire import PixelwireError
 from pixelwire.config.usb_speed import BYTES_A_SECOND
+from pixelwire.device.connection import request_message, take_replies
 from pixelwire.virtual.pico import VirtualPico, flash_image
 
 LEAST_RAW_BYTES = 570_000  # a second
@@ -242,3 +244,25 @@ def cost() -> list[Row]:
         cycles.append((virtual.machine.busy_ns - before) / 8 / (8 * pixels))
     result = f"{cycles[0]:.0f} and {cycles[1]:.0f}"
     return [Row("Cycles a pixel, USB to pins, at 800 and at 8000", result, "", "no higher", cycles[1] <= cycles[0])]
+
+
+def beside_commands() -> list[Row]:
+    """Requests on the first port, one after another, while a sender has the second."""
+    setup = installation("p1806", 4, 256)
+    virtual, pico = started(setup)
+    playing = setup.settings | {"standalone": {"playlist": [{"pattern": "fire"}]}}
+    requests = [request_message("info"), request_message("apply", settings=playing, play=True)]
+    requests += [request_message("apply", settings=playing | {"off": True}), request_message("picture", offset=0)]
+    first, sent, waiting = virtual.usb.ports[0], 0, False
+    while requests or waiting or sent % 20:
+        virtual.usb.write(virtual.frame_port, PROTOCOLS["Adalight"](noise(1024, sent := sent + 1)))
+        virtual.run(1 / 60)
+        waiting &= not list(take_replies(first.received))
+        if requests and not waiting:
+            virtual.usb.write(first, b"#" + base64.b64encode(requests.pop(0)) + b"\n")
+            waiting = True
+    virtual.run_until(lambda: not virtual.frame_port.writes)
+    pico.wait()
+    lost = sent - pico.counters()["shown"]
+    case = "4 x 256 p1806 by Adalight at 60 fps, beside `info`, `play` and `off`"
+    return [Row(case, f"{lost} of {sent} frames lost", "", "none", not lost)]
