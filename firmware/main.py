@@ -11,6 +11,5 @@ try:
     from pixelwire_pico.start import main
 finally:
     sys.path[:] = path
-    gc.threshold(-1)
 
 main()

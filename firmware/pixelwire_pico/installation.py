@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from .draw.supply import Supply
     from .settings_types import Settings
 
+_FEW_PIXELS = const(3000)  # which cannot fill the heap
 _TIGHT_THRESHOLD = const(4096)  # bytes allocated between collections
 
 
@@ -36,7 +37,14 @@ class Installation:
 
     def build(self, settings: "Settings") -> None:
         self.close()
-        tight = True
+        gc.collect()
+        # Frequent collections put small objects in the gaps, so that the last large pieces stay whole.
+        gc.threshold(_TIGHT_THRESHOLD if sum(spec["pixels"] for spec in settings["outputs"]) > _FEW_PIXELS else -1)
+        self._build(settings)
+        unload("memory", "chips", "send.waveform", "send.pio_source")  # 6 kB that only a rebuild needs
+        self.replay()
+
+    def _build(self, settings: "Settings") -> None:
         from . import memory
 
         link, wired = self.link, sum(spec["pixels"] for spec in settings["outputs"])
@@ -49,27 +57,20 @@ class Installation:
             gc.collect()
             left = gc.mem_free() - memory.needed(settings)
             share = memory.for_frames(settings, pixels, left)
-            tight = memory.is_tight(pixels, share, left)
             try:
                 link.resize(pixels, share)
             except MemoryError:  # there is enough, but not in one piece
                 link.resize(pixels, ONE_FRAME)
+            if not memory.is_tight(pixels, share, left):
+                gc.threshold(-1)
         self.settings = settings
         self._greets = settings.get("adalight_greeting", False)
         gc.collect()
-        try:
-            # Frequent collections put small objects in the gaps, so that the last large pieces stay whole.
-            gc.threshold(_TIGHT_THRESHOLD if tight else -1)
-            self._open_display(memory.reserve(settings))
-            if cells:
-                from .receive.arranging import Arranger
+        self._open_display(memory.reserve(settings))
+        if cells:
+            from .receive.arranging import Arranger
 
-                link.arranger = Arranger(wired, cells)
-            del memory
-            unload("memory", "chips", "send.waveform", "send.pio_source")  # 6 kB that only a rebuild needs
-            self.replay()
-        finally:
-            gc.threshold(-1)
+            link.arranger = Arranger(wired, cells)
 
     def _open_display(self, reserve: int) -> None:
         self.display.level, self._fade = 0 if self.settings.get("off") else WHOLE, None

@@ -35,7 +35,7 @@ def reserve(settings: "Settings") -> int:
 def needed(settings: "Settings") -> int:
     """The least that the buffers take, with one place for frames and one wire buffer for each output."""
     a_pixel = ONE_FRAME  # the frame being received
-    a_pixel += 16 if settings.get("blend") else 8 if settings.get("dither") else 0
+    a_pixel += 16 if settings.get("blend") else 8 if settings.get("dither") else 0  # RGB leaves a quarter to spare
     a_pixel += 3 * shows_open(settings)
     total, tables = _SPARE_BYTES, {}
     sizes = {}

@@ -1,5 +1,6 @@
 """Starts the firmware, starts it again after a failure, and stops it at Ctrl-C."""
 
+import gc
 import sys
 from time import sleep_ms
 
@@ -55,6 +56,7 @@ def main() -> None:
         except KeyboardInterrupt:
             pass
         sleeper.stop()
+        gc.threshold(-1)
         if installation:
             installation.close()
         kbd_intr(3)

@@ -22,7 +22,7 @@ def run_kernels(data):
     digest = 0
     for top, factor, flip, wide in ((127, 1, 0x80, 0), (255, 1, 0, 0), (4095, 0x1001, 0, 1), (65535, 1, 0, 1)):
         for scale, threshold, step in ((32768, 0x8000, 0), (12345, 0, 0), (32768, 0xF800, 0x7000)):
-            words = array("I", [top, factor, flip, wide, 4, 2, 0, 3, 1] + [0] * 8 + [4, 2])
+            words = array("I", [top, factor, flip, wide, 4, 2, 0, 3, 1] + [0] * 8 + [4, 2, 8 - 2 * wide])
             target = bytearray(140)
             encoder.set_span(words, 16, 12, 4, 5 << wide, 1 + wide)
             words[14:17] = array("I", (scale, threshold, step))  # on the Pico, the names of these places are gone

@@ -2,9 +2,10 @@
 
 from time import ticks_diff, ticks_us
 
+from ..chip import Chip
 from ..native import const
-from ..send.encoder import LevelsEncoder, rounding
-from ..system.kernels import SCALE, THRESHOLD, THRESHOLD_STEP, WHOLE, mix, pack
+from ..send.encoder import Encoder, rounding
+from ..system.kernels import FROM, LEVELS_STRIDE, SCALE, THRESHOLD, THRESHOLD_STEP, WHOLE, mix, pack
 from .colour import new_levels
 from .output import Output, Source
 
@@ -18,17 +19,29 @@ _DITHER_STEP = const(7 * 4096)  # from a unit's threshold to the next's, which k
 _LONGEST_BLEND_US = const(250_000)  # frames further apart than this are separate pictures
 
 
+class LevelsEncoder(Encoder):
+    """Leaves a strip's levels at 16 bits, in a buffer that has `stride` bytes for each pixel of every strip."""
+
+    def __init__(self, chip: Chip, output: Output, stride: int) -> None:
+        super().__init__(chip, output.pixels)
+        self.first, self.stride = stride * output.offset, stride
+        self.whole_strip = self.own_encoding()
+
+
 class Smoothing:
     def __init__(self, outputs: "list[Output]", working_levels: bytearray, settings: "Settings") -> None:
-        self._stages = [(output, LevelsEncoder(output.encoder, output.offset)) for output in outputs]
-        self._jobs = [(output, output.encoder.encoding_at(output.offset)) for output in outputs]
+        chips = {count: Chip(bits=16, order="rgbw"[:count]) for count in {each.encoder.channels for each in outputs}}
+        stride = 2 * max(chips)  # so that white takes no room unless a strip has it
+        self._stages = [(output, LevelsEncoder(chips[output.encoder.channels], output, stride)) for output in outputs]
+        self._jobs = [(output, output.encoder.own_encoding()) for output in outputs]
         self._dither = settings.get("dither", False)
-        for _, encoding in self._jobs:
+        for output, encoding in self._jobs:
+            encoding[FROM], encoding[LEVELS_STRIDE] = stride * output.offset, stride
             encoding[THRESHOLD_STEP] = _DITHER_STEP if self._dither else 0
-        self._pixels = sum(output.pixels for output in outputs)
+        self._fours = (stride * sum(output.pixels for output in outputs) + 7) // 8  # of levels, as `mix` counts them
         self._working_levels = working_levels
-        self._shown = new_levels(self._pixels)
-        self._target = new_levels(self._pixels) if settings.get("blend") else self._shown
+        self._shown = new_levels(self._fours)
+        self._target = new_levels(self._fours) if settings.get("blend") else self._shown
         self._left_us = 0
         self._loaded_at = self._advanced_at = ticks_us()
         self.turn = 0  # counts the refreshes that reach the wire
@@ -62,7 +75,7 @@ class Smoothing:
     def _step(self, elapsed_us: int) -> None:
         elapsed_us = elapsed_us if 0 <= elapsed_us < self._left_us else self._left_us
         share = (elapsed_us << 11) // self._left_us << 4  # of WHOLE, in two steps, to stay a small integer
-        mix(self._shown, self._target, self._pixels, share)
+        mix(self._shown, self._target, self._fours, share)
         self._left_us -= elapsed_us
 
     def draw(self, side: int) -> None:

@@ -11,6 +11,7 @@ from ..system.kernels import (
     COUNT,
     ENCODING_WORDS,
     FROM,
+    LEVELS_STRIDE,
     SCALE,
     SHIFT,
     SOURCE_STRIDE,
@@ -68,9 +69,9 @@ class Encoder:
         encoding = [self.top, factor, flip, self.unit - 1, self.channels]
         encoding += ["rgbw".index(colour) for colour in order]
         self._encoding = array("I", encoding + [0] * (ENCODING_WORDS - len(encoding)))
-        self._encoding[SHIFT] = self.shift
+        self._encoding[SHIFT], self._encoding[LEVELS_STRIDE] = self.shift, 8
         self.needs_finish = chip.framing == "lpd6803"
-        self.whole_strip = self.encoding_at(0)
+        self.whole_strip = self.own_encoding()
         bind(self, "translate", "pack")
 
     def new_buffer(self) -> bytearray:
@@ -83,12 +84,12 @@ class Encoder:
     def interleave(self, slot: int, slots: int) -> None:
         """Write only one of each `slots` units, in a buffer that other strips share."""
         self.first, self.spacing, self.stride = slot * self.unit, slots * self.unit, slots * self.stride
-        self.whole_strip = self.encoding_at(0)
+        self.whole_strip = self.own_encoding()
 
-    def encoding_at(self, levels_at: int) -> "array[int]":
-        """An encoding of its own for the whole strip, from that pixel of a levels buffer."""
+    def own_encoding(self) -> "array[int]":
+        """For the whole strip."""
         encoding = array("I", self._encoding)
-        set_span(encoding, 8 * levels_at, self.pixels, self.first, self.stride, self.spacing)
+        set_span(encoding, 0, self.pixels, self.first, self.stride, self.spacing)
         return encoding
 
     def pack(self, buffer: bytearray, first: int, levels: bytearray, count: int, scale: int) -> None:
@@ -116,15 +117,6 @@ class Encoder:
         if self.needs_finish:
             _squeeze(self.lead, self.lead, buffer, self.pixels)
             clear(self.units - self.tail, self.units, buffer)
-
-
-class LevelsEncoder(Encoder):
-    """Leaves a strip's levels at 16 bits, from pixel `offset` of a levels buffer."""
-
-    def __init__(self, strip: Encoder, offset: int) -> None:
-        super().__init__(Chip(bits=16, order="rgbw"[: strip.channels]), strip.pixels)
-        self.first, self.stride = 8 * offset, 8
-        self.whole_strip = self.encoding_at(0)
 
 
 def rounding(scale: int) -> int:

@@ -70,7 +70,8 @@ def pack(levels: bytearray, target: bytearray, encoding: "array[int]") -> None:
     threshold = encoding[k.THRESHOLD]
     for place in range(encoding[k.CHANNELS]):
         for pixel in range(encoding[k.COUNT]):
-            level = words[encoding[k.FROM] // 2 + 4 * pixel + encoding[k.COLOURS + place]] * encoding[k.SCALE] >> 15
+            first = (encoding[k.FROM] + encoding[k.LEVELS_STRIDE] * pixel) // 2
+            level = words[first + encoding[k.COLOURS + place]] * encoding[k.SCALE] >> 15
             exact = level * encoding[k.TOP] + threshold
             code = (exact + (exact >> 16)) >> 16  # divides by 65535
             at = encoding[k.TO] + place * encoding[k.SPACING] + pixel * encoding[k.STRIDE]

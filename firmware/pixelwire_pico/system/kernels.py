@@ -26,9 +26,12 @@ THRESHOLD = const(15)  # added before a code's fraction is cut off, in 65536ths 
 THRESHOLD_STEP = const(16)  # from a unit to the next
 SOURCE_STRIDE = const(17)  # of an 8-bit source
 SHIFT = const(18)  # of a code within its two bytes
-ENCODING_WORDS = const(19)
+LEVELS_STRIDE = const(19)  # of a source of levels
+ENCODING_WORDS = const(20)
 
-_AT_END = const(0x4560)  # cmp r0, r12, which the assembler lacks
+# Instructions that the assembler lacks
+_AT_END = const(0x4560)  # cmp r0, r12
+_NEXT_LEVEL = const(0x4470)  # add r0, r14
 
 
 @micropython.asm_thumb
@@ -175,6 +178,8 @@ def pack(r0, r1, r2):  # levels, target, encoding
     add(r0, r0, r3)
     ldr(r3, [r2, 4 * TO])
     add(r1, r1, r3)
+    ldr(r3, [r2, 4 * LEVELS_STRIDE])
+    mov(r14, r3)
     ldr(r5, [r2, 4 * THRESHOLD])  # kept in the high half so that it wraps
     lsl(r5, r5, 16)
     mov(r7, 0)  # the place
@@ -186,7 +191,8 @@ def pack(r0, r1, r2):  # levels, target, encoding
     lsl(r3, r3, 1)
     add(r0, r0, r3)
     ldr(r6, [r2, 4 * COUNT])
-    lsl(r6, r6, 3)
+    mov(r3, r14)
+    mul(r6, r3)
     add(r6, r6, r0)  # the end
     ldr(r7, [r2, 4 * THRESHOLD_STEP])
     ldr(r3, [r2, 4 * SCALE])
@@ -212,8 +218,7 @@ def pack(r0, r1, r2):  # levels, target, encoding
     eor(r4, r3)
     strb(r4, [r1, 0])
     add(r1, r1, r2)
-    add(r0, 8)
-    data(2, _AT_END)
+    data(2, _NEXT_LEVEL, _AT_END)
     bcc(BYTE)
     pop({r2, r5})
     b(PLACED)
@@ -244,7 +249,7 @@ def pack(r0, r1, r2):  # levels, target, encoding
     label(STORED)
     ldr(r4, [r2, 4 * STRIDE])
     add(r1, r1, r4)
-    add(r0, 8)
+    data(2, _NEXT_LEVEL)
     cmp(r0, r6)
     bcc(UNIT)
     label(PLACED)

@@ -28,6 +28,7 @@ THRESHOLD: int
 THRESHOLD_STEP: int
 SOURCE_STRIDE: int
 SHIFT: int
+LEVELS_STRIDE: int
 ENCODING_WORDS: int
 
 def nap(wake_flag: bytearray) -> int: ...
