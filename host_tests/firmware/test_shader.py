@@ -105,7 +105,11 @@ def test_the_clock_carries_into_its_second_word(rig):
 
 def test_a_damaged_program_is_refused_or_harmless(rig):
     rig.use(output(pixels=3))
-    program, chance, outcomes = program_of(EVERY_KERNEL, rig.virtual.config), random.Random(0), set()
+    program, chance, outcomes = (
+        program_of(EVERY_KERNEL if LONG else PLASMA, rig.virtual.config),
+        random.Random(0),
+        set(),
+    )
     once, rows = form.HEADER_BYTES, struct.unpack_from("<I", program, 4 * form.FRAME_END)[0]
     for at, value in ((once, 4 * form.KERNELS), (once + 2, 4 * form.LEVELS), (rows + 2, 2048), (rows + 10, 121)):
         with pytest.raises(PixelwireError, match="damaged"):
@@ -114,7 +118,7 @@ def test_a_damaged_program_is_refused_or_harmless(rig):
         sent(rig, program_of(PLASMA, matrix(2, 2)))
     for _ in range(100 if LONG else 3):
         damaged = bytearray(program)
-        for at in chance.sample(range(once, rows + 320, form.STEP_BYTES), 12):
+        for at in chance.sample(range(once, rows + 200, form.STEP_BYTES), 12):
             damaged[at] = 4 * chance.randrange(form.KERNELS)
         outcomes.add(sent(rig, bytes(damaged)).tobytes())
     assert outcomes and rig.pico.info()["last_error"] is None

@@ -57,7 +57,12 @@ def test_a_day_with_the_panel(cli, tmp_path):
             eventually(lambda: rig.shown() == bytes(range(9, 0, -1)))
             assert api.ask("PUT", "/api/file/still.png", png(*[(1, 1, 1)] * 3))["file"] == "still.png"
             eventually(lambda: rig.shown() == bytes([1] * 9))
-            api.change(pattern="mine")
+            assert api.ask("PUT", "/api/shows/B-My-Show.gif", picture) == {"name": "b-my-show-2"}
+            assert api.change(playlist=[{"pattern": "b-my-show-2"}, {"pattern": "mine"}])["file"] is None
+            api.ask("DELETE", "/api/shows/b-my-show-2")
+            api.change(playlist=[{"pattern": "b-my-show-2", "seconds": 1}, {"pattern": "mine"}])
+            edited = api.ask("PUT", "/api/patterns/mine", {"source": SOURCE})["playlist"]
+            assert [entry["pattern"] for entry in edited] == ["mine", "b-my-show-2"]
             assert api.ask("DELETE", "/api/shows/b-my-show")["shows"] == []
             status, found, _ = api.request("PUT", "/api/shows/notes.txt", b"no picture")
             assert status == 400 and found["error"].startswith("notes.txt is not an image")
@@ -122,3 +127,16 @@ def test_with_listen_every_request_needs_the_token_which_outlasts_a_restart(tmp_
         assert api.request("GET", "/api/state", Host="lights.example:80", **bearer)[0] == 200
         assert api.request("GET", "/api/state", Host="example.com", **bearer)[0] == 403
         assert api.request("GET", "/api/state", Origin="http://example.com", **bearer)[0] == 403
+
+
+def test_a_file_that_is_stopped_sends_no_frame_after_the_next_pattern(rig):
+    rig.use(output(pixels=60), gamma=1, standalone={"pattern": "off", "after_stream": "hold"})
+    frames = [Image.new("RGB", (60, 1), (level, 0, 0)) for level in (10, 20)]
+    frames[0].save(file := io.BytesIO(), "GIF", save_all=True, append_images=frames[1:], duration=20)
+    with serving(rig.virtual), panel() as api:
+        api.ask("PUT", "/api/file/quick.gif", file.getvalue())
+        count = rig.strips[0].frame_count
+        eventually(lambda: rig.strips[0].frame_count > count + 8)
+        api.change(pattern="solid", colors=["blue"])
+        eventually(lambda: rig.shown() == b"\0\0\xff" * 60, seconds=20)
+    rig.reconnect()

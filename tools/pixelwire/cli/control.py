@@ -7,7 +7,7 @@ import typer
 from pixelwire_pico.settings import scenes_of
 from pixelwire_pico.settings_types import OutputSpec, Settings
 
-from ..config import loading, schema
+from ..config import loading, patterns, schema
 from ..device import scenes, show_store
 from ..device.control import Control
 from ..device.device import Device
@@ -114,9 +114,11 @@ def upload(
     opening.check(file, size, raw_fps)
     with Device.open(port, serial) as pico, progress_bar() as bar:
         pico.require_outputs()
-        if name and show_store.is_a_pattern(pico, wanted := show_store.checked_name(name)):
-            raise PixelwireError(f"There is a pattern called {wanted!r}. Choose another --name.")
-        chosen = show_store.unused_name(pico, name or file.stem)
+        chosen = show_store.checked_name(name or file.stem)
+        if chosen in patterns.RESERVED or chosen in pico.settings.get("patterns", ()):
+            if name:
+                raise PixelwireError(f"There is a pattern called {chosen!r}. Choose another --name.")
+            chosen = f"{chosen[:27]}-show"
         clip = opening.open_clip(file, pico.layout, size, raw_fps, start_channel)
         clip = clip.at_most(fps) if fps and not raw_fps else clip
         clip = clip.cut_to(seconds) if seconds else clip

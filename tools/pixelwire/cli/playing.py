@@ -81,6 +81,8 @@ def _play_file(pico: Device, path: Path, options: dict[str, Any], seconds: float
 
 def _report(pico: Device, save: bool) -> None:
     report_change(save)
+    if pico.connection.in_lines and pico.was_streaming:
+        say("If another program is still sending frames, this shows once it stops.")
     if pico.settings.get("off"):
         say("The strips are switched off. `pixelwire on` shows it.")
 

@@ -78,6 +78,11 @@ class Device:
     def pattern_format(self) -> int | None:
         return self._greeting.get("pattern_format")
 
+    @property
+    def was_streaming(self) -> bool:
+        """When it was reached."""
+        return bool(self._greeting["playing"] == "stream")
+
     def require_recent_firmware(self) -> None:
         if "on" not in self._greeting:
             raise PixelwireError("The Pico's firmware is too old for this. Run `pixelwire flash CONFIG` first.")

@@ -40,7 +40,7 @@ def _explain(port: str, error: Exception) -> PixelwireError:
     denied_on_windows = sys.platform == "win32" and "PermissionError" in str(error)  # its word for "in use"
     if code in (errno.EBUSY, errno.EAGAIN) or denied_on_windows:
         return PortBusyError(
-            f"{port} is busy: another program has it open. Stop that first (Thonny, Hyperion, pixelwire bridge)."
+            f"{port} is busy: another program has it open. Stop that first (Thonny, Hyperion, our bridge or serve)."
         )
     if code in (errno.EACCES, errno.EPERM):
         return PortDeniedError(

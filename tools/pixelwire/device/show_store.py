@@ -3,12 +3,12 @@
 import re
 import zlib
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from pixelwire_pico.receive import pxw
 from pixelwire_pico.receive.message import MOST_REQUEST_BYTES
 
-from ..config.patterns import RESERVED
 from ..errors import PixelwireError
 from .device import Device
 
@@ -32,26 +32,27 @@ def names(pico: Device) -> list[str]:
     return [show["name"] for show in stored(pico)["shows"]]
 
 
+def _send_part(part: bytes, pico: Device) -> None:
+    pico.connection.post(pxw.DATA, part)
+    pico.connection.reply()
+
+
+def steps_to_store(name: str, content: bytes) -> list[Callable[[Device], object]]:
+    return [
+        lambda pico: pico.connection.ask("upload", name=name, size=len(content)),
+        *(
+            partial(_send_part, content[at : at + MOST_REQUEST_BYTES])
+            for at in range(0, len(content), MOST_REQUEST_BYTES)
+        ),
+        lambda pico: pico.connection.ask("store", crc=zlib.crc32(content)),
+    ]
+
+
 def store(pico: Device, name: str, content: bytes, progress: Callable[[int], None] = lambda _bytes: None) -> None:
-    connection = pico.connection
-    connection.ask("upload", name=name, size=len(content))
-    for at in range(0, len(content), MOST_REQUEST_BYTES):
-        part = content[at : at + MOST_REQUEST_BYTES]
-        connection.post(pxw.DATA, part)
-        connection.reply()
-        progress(at + len(part))
-    connection.ask("store", crc=zlib.crc32(content))
+    for number, step in enumerate(steps_to_store(name, content)):
+        step(pico)
+        progress(min(number * MOST_REQUEST_BYTES, len(content)))
 
 
 def remove(pico: Device, name: str) -> None:
     pico.connection.ask("remove", name=name)
-
-
-def is_a_pattern(pico: Device, name: str) -> bool:
-    return name in RESERVED or name in pico.settings.get("patterns", ())
-
-
-def unused_name(pico: Device, written: str) -> str:
-    """One that no pattern has."""
-    name = checked_name(written)
-    return f"{name[:27]}-show" if is_a_pattern(pico, name) else name

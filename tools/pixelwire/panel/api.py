@@ -4,6 +4,7 @@ import asyncio
 import functools
 import json
 import os
+import re
 import tempfile
 from collections.abc import Callable
 from concurrent.futures import Future
@@ -145,7 +146,9 @@ class _Routes:
         return await asyncio.to_thread(self._compiled, body["source"], "pattern", strips.shape, tuple(strips.lengths))
 
     async def play_source(self, request: web.Request) -> web.Response:
-        name = patterns.name_of(Path(f"{request.match_info['name'].replace('/', '?').replace('.', '?')}.py"))
+        name = request.match_info["name"].strip().lower()
+        if not re.fullmatch("[a-z][a-z0-9_]{0,31}", name) or name in patterns.RESERVED:
+            raise PixelwireError("Give it a name of its own: up to 32 letters, digits and _, with a letter first.")
         change, program = changes.Change(pattern=name), await self._program(request)
         await _done(await asyncio.to_thread(self._media.then_change, change, program))
         return self._state()
@@ -203,7 +206,7 @@ def application(keeper: Keeper, media: MediaJobs, access: Access) -> web.Applica
     app = web.Application(middlewares=[access.check, _errors_as_json], client_max_size=_MOST_JSON_BYTES)
     routes, events = _Routes(keeper, media), Events(keeper)
     app.on_response_prepare.append(access.add_headers)
-    app.on_shutdown.append(events.close)
+    app.on_shutdown.extend([events.close, lambda _app: asyncio.to_thread(media.interrupt)])
     app.add_routes(
         [
             web.get("/", routes.page),

@@ -60,7 +60,7 @@ def _named(written: str, settings: Settings, shows: list[str]) -> SceneSpec:
     name, own = written.strip().lower(), settings.get("patterns", [])
     if any(scene.get("live") and scene["pattern"] == name for scene in scenes_of(settings)):
         return {"pattern": name, "live": True}
-    if name in shows and name not in own:
+    if name not in own and (name in shows or any(scene.get("show") == name for scene in scenes_of(settings))):
         return {"show": name}
     if name not in own and name not in patterns.built_in():
         advice = nearest(name, [*patterns.built_in(), *own, *shows])
@@ -98,6 +98,10 @@ class Changer:
             for entry in change.playlist:
                 spec = _restyled(_named(entry.pattern or entry.show or "", settings, shows), entry)
                 playlist.append(spec if entry.seconds is None else spec | {"seconds": entry.seconds})
+        elif live and len(playlist) > 1 and any(spec.get("pattern") == live["pattern"] for spec in playlist):
+            first = next(at for at, spec in enumerate(playlist) if spec.get("pattern") == live["pattern"])
+            playlist = playlist[first:] + playlist[:first]  # so that the change shows at once
+            playlist = [spec | live if spec.get("pattern") == live["pattern"] else spec for spec in playlist]
         elif (name := change.pattern or change.show) is not None or live:
             spec = live or _named(name or "", settings, shows)
             kept = ("speed",) if "show" in spec else ("speed", "palette", "colors", "reverse", "text", "ink")

@@ -20,6 +20,7 @@ from ..config.shape import Places
 from ..device import live_patterns, picture, reaching, scenes, show_store
 from ..device.control import Control
 from ..device.device import Device
+from ..device.serial_port import PortBusyError
 from ..errors import PicoGoneError, PixelwireError
 from ..media import dots
 from . import changes
@@ -154,10 +155,16 @@ class Keeper:
             if is_working and not isinstance(error, reaching.NOT_YET):
                 raise
             self.control.forget()
-            is_gone = isinstance(error, PicoGoneError) and "serial" in self.state
-            notice = (
-                "The Pico is unplugged, or has stopped. This carries on when it is back." if is_gone else str(error)
-            )
+            notice = str(error)
+            if "serial" in self.state and isinstance(error, PicoGoneError | PortBusyError):
+                what = (
+                    "is unplugged, or has stopped"
+                    if isinstance(error, PicoGoneError)
+                    else "is in use by another program"
+                )
+                notice = f"The Pico {what}. This carries on when it is back."
+            if isinstance(error, PortBusyError) and self._known and self._known.settings.get("frame_port") == "repl":
+                notice = f'{notice} It has only one port, since frame_port = "repl".'
             if self.state["notices"] != [notice]:
                 self._say(notice)
             self.publish(connected=False, notices=[notice], fps=None, milliamps=None)

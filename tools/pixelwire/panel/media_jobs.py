@@ -1,5 +1,6 @@
 """Plays or stores a file that has been dropped on the panel, one at a time."""
 
+import re
 import tempfile
 import threading
 import time
@@ -12,13 +13,13 @@ from ..device import show_store
 from ..device.device import Device
 from ..device.group import PicoGroup
 from ..device.serial_port import PortBusyError
-from ..errors import PixelwireError
+from ..errors import PicoGoneError, PixelwireError
 from ..media import opening, show_file, streaming
 from ..media.clip import Clip
 from .changes import Change
 from .keeper import AbsentError, Keeper
 
-_STOP_SECONDS = 3
+_STOP_SECONDS = 5
 
 
 class BusyError(PixelwireError):
@@ -30,12 +31,18 @@ class _StoppedError(Exception):
 
 
 class _Clock:
-    def __init__(self) -> None:
+    """It lets each frame reach the strips first, so that none is still on its way when the file is stopped."""
+
+    def __init__(self, group: PicoGroup) -> None:
         self.stopped = threading.Event()
         self.monotonic = time.monotonic
+        self._group = group
 
     def sleep(self, seconds: float, /) -> None:
-        if self.stopped.wait(seconds):
+        until = time.monotonic() + seconds
+        with suppress(PicoGoneError):  # the next frame waits for it
+            self._group.wait()
+        if self.stopped.wait(until - time.monotonic()):
             raise _StoppedError
 
 
@@ -56,6 +63,7 @@ class MediaJobs:
         self.folder = tempfile.TemporaryDirectory(prefix="pixelwire-", ignore_cleanup_errors=True)  # for the files
         self._keeper = keeper
         self._turn = threading.Lock()
+        self._closing = False
         self._playing: tuple[_Clock, threading.Thread, ExitStack] | None = None
 
     def _clip(self, path: Path) -> Clip:
@@ -85,8 +93,12 @@ class MediaJobs:
 
     def then_change(self, change: Change, program: bytes = b"") -> Future[None]:
         """A file stops playing when something else is chosen."""
-        has_stopped = bool(change.pattern or change.show or change.playlist) and self.stop()
+        has_stopped = bool(change.pattern or change.show or change.playlist or change.colors) and self.stop()
+        self._keeper.publish(failure=None)
         return self._keeper.change(change, program=program, replay=has_stopped)
+
+    def interrupt(self) -> None:
+        self._closing = True
 
     def close(self) -> None:
         self.stop()
@@ -103,7 +115,7 @@ class MediaJobs:
                 group = self.bridges_group or held.enter_context(
                     closing(PicoGroup.open([port], [], lambda _text: None))
                 )
-                clock, kept = _Clock(), held.pop_all()
+                clock, kept = _Clock(group), held.pop_all()
                 thread = threading.Thread(target=self._stream, args=(clip, group, clock, kept, name, path), daemon=True)
                 self._playing = clock, thread, kept
                 self._keeper.publish(file=name, failure=None)
@@ -113,6 +125,12 @@ class MediaJobs:
         try:
             with held, _called(name, path), suppress(_StoppedError):
                 streaming.play(clip, group, loop=True, clock=clock)  # a still picture returns at once, and stays
+            if not clock.stopped.is_set():
+                self._keeper.refresh().exception()
+            while not clock.stopped.wait(0.5) and self._keeper.state["streaming"]:
+                pass
+            if not clock.stopped.is_set():
+                self._keeper.publish(file=None)  # something else has taken its place
         except PixelwireError as error:
             if not clock.stopped.is_set():
                 self._keeper.publish(file=None, failure=str(error))
@@ -134,6 +152,8 @@ class MediaJobs:
         keeper = self._keeper
 
         def report(text: str, share: float | None = None) -> None:
+            if self._closing:
+                raise BusyError("The server is stopping.")
             keeper.publish(progress={"text": text, "share": share and round(share, 2)})
 
         with ExitStack() as held, _called(name, path):
@@ -141,17 +161,28 @@ class MediaJobs:
             held.enter_context(self._alone())
             held.callback(keeper.publish, progress=None)
             clip = self._clip(path)
-            show = keeper.submit(lambda pico: show_store.unused_name(pico, Path(name).stem)).result()
             keeper.submit(keeper.read_shows).result()
+            show = self._free_name(Path(name).stem)
             content = show_file.encode(clip, keeper.state["free_bytes"], lambda done: report(f"Encoded {done:.0f} s"))
-            self._on_quickest_port(
-                lambda pico: show_store.store(pico, show, content, lambda done: report("Storing", done / len(content)))
-            )
+            with self._quickest_port() as carry_out:
+                for number, step in enumerate(steps := show_store.steps_to_store(show, content)):
+                    report("Storing", number / len(steps))
+                    carry_out(step)
             keeper.submit(keeper.read_shows).result()
             return show
 
-    def _on_quickest_port(self, work: Callable[[Device], None]) -> None:
-        if not (self.bridges_group or self._keeper.state["streaming"]):
-            with suppress(PortBusyError), Device.open(self._keeper.control.frame_port()) as pico:
-                return work(pico)
-        self._keeper.submit(work).result()
+    def _free_name(self, written: str) -> str:
+        """Nothing that is stored is replaced."""
+        state, start = self._keeper.state, re.sub("[^a-z0-9_-]+", "-", written.lower()).strip("-")[:28] or "show"
+        taken = {"off", *state["patterns"], *(show["name"] for show in state["shows"])}
+        return next(name for name in (start, *(f"{start}-{number}" for number in range(2, 999))) if name not in taken)
+
+    @contextmanager
+    def _quickest_port(self) -> Iterator[Callable[[Callable[[Device], object]], object]]:
+        """On the first port, each step takes its turn with everything else."""
+        with ExitStack() as stack:
+            pico = None
+            if not (self.bridges_group or self._keeper.state["streaming"]):
+                with suppress(PortBusyError):
+                    pico = stack.enter_context(Device.open(self._keeper.control.frame_port()))
+            yield lambda step: step(pico) if pico else self._keeper.submit(step).result()

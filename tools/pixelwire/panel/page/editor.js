@@ -1,6 +1,6 @@
 // The tab in which a pattern is written. The strips and the preview follow the typing.
 
-import { getJson, report, request } from "./api.js";
+import { getJson, report, request, state } from "./api.js";
 import { byId, element, prefersStill } from "./dom.js";
 
 const PAUSE_MS = 250;
@@ -43,7 +43,7 @@ async function run() {
   if (running) return;
   running = true;
   const playing = request("PUT", `/api/patterns/${encodeURIComponent(name.value || "mine")}`, { source: source.value }).then(
-    () => stale || showVerdict("It is playing. Keep stores it on the Pico."),
+    () => stale || showVerdict(state.on ? "It is playing. Keep stores it on the Pico." : "It works. Switch on to see it."),
     (failure) => stale || showVerdict(failure.error, failure),
   );
   await Promise.allSettled([playing, showPreview()]);

@@ -31,6 +31,11 @@ function setUpTabs(onOpen) {
   open(tabs[0]);
 }
 
+const kept = () =>
+  state.streaming
+    ? `Kept. What the PC sends is not stored, so the Pico starts with ${state.pattern}.`
+    : "Kept. The Pico now starts like this.";
+
 function setUpLight() {
   const [power, brightness, colour] = ["power", "brightness", "colour"].map(byId);
   const showBrightness = () => (byId("brightness-shown").value = `${brightness.value}%`);
@@ -49,7 +54,7 @@ function setUpLight() {
     return swatch;
   });
   colour.before(...swatches);
-  byId("keep").onclick = () => request("POST", "/api/save").then(() => toast("Kept. The Pico now starts like this."), report);
+  byId("keep").onclick = () => request("POST", "/api/save").then(() => toast(kept()), report);
   onState(() => {
     const chosen = state.colors?.[0];
     power.ariaChecked = state.on;

@@ -34,7 +34,12 @@ function row(entry, at, playlist) {
 export function setUpPlaylist() {
   const drawChoices = redrawn(byId("new-entry"), (names) => names.map((name) => new Option(name)));
   byId("add-entry").onclick = () => edit((list) => list.push({ pattern: byId("new-entry").value }));
+  let replaced = []; // choosing one pattern takes a playlist's place, and that can be undone
+  byId("restore").onclick = () => change({ playlist: replaced });
   onState(() => {
+    if (state.playlist.length > 1) replaced = state.playlist;
+    byId("restore").hidden = state.playlist.length > 1 || !replaced.length;
+    byId("restore").textContent = `Go back to the playlist of ${replaced.length}`;
     drawEntries(state.playlist);
     drawChoices([...state.patterns, ...state.shows.map((show) => show.name)]);
     state.playlist.forEach((entry, at) => (byId("entries").children[at].firstChild.ariaCurrent = entry.pattern === state.pattern));
