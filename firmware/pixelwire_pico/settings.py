@@ -24,7 +24,8 @@ MOST_PIXELS = 65535
 TIMEOUT = 2.5
 SAFE: "Settings" = {"format": FORMAT, "outputs": [], "standalone": {"playlist": [{"pattern": "off"}]}}
 
-_LIVE_KEYS = ("gamma", "brightness", "white_balance", "standalone", "max_milliamps", "outputs", "patterns", "off")
+_LIVE_KEYS = ("gamma", "brightness", "white_balance", "standalone", "max_milliamps", "outputs", "patterns",
+              "kept_patterns", "off")  # fmt: skip
 _chips_in_use: "dict[str, Chip]" = {}
 
 

@@ -64,6 +64,7 @@ class Settings(LimitSpec):
     lanes: NotRequired[list[list[int]]]  # the first pin, and the count, of outputs that share a state machine
     chips: NotRequired[dict[str, dict[str, object]]]  # the facts of each `Chip` of the user's own
     patterns: NotRequired[list[str]]  # the user's own
+    kept_patterns: NotRequired[list[str]]  # those of them that were stored as they played, and not by a flash
     layout: NotRequired[bool]  # whether there is a file of it
     skip_file: NotRequired[bool]
     shape_bytes: NotRequired[int]  # of the shape's file, if there is one

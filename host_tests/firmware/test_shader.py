@@ -135,3 +135,7 @@ def test_a_saved_pattern_outlasts_a_restart_and_an_unsaved_one_writes_nothing(tr
     tree.restart("from pixelwire_pico.play.shader import live\nlive.clear()")
     tree.settle()
     assert (levels_on(tree) == wanted).all() and wanted.any() and tree.pico.info()["playing"] == "mine"
+    assert tree.pico.settings["kept_patterns"] == ["mine"]
+    live_patterns.remove(tree.pico, "mine")
+    files = files_on(tree.flash)
+    assert json.loads(files["pixelwire.json"])["patterns"] == [] and not any("mine" in name for name in files)

@@ -18,10 +18,11 @@ from pixelwire.config.boards import all_boards
 from pixelwire.device import bootsel, discovery
 from pixelwire.device.connection import Connection
 from pixelwire.device.serial_port import open_port
-from pixelwire.install import build, flash, stock_image, uf2
+from pixelwire.install import build, flash, kept_patterns, stock_image, uf2
 from pixelwire.virtual.pico import flash_image
 from pixelwire.virtual.server import serving
 from rig import LONG, Rig, files_on, noise, ours, output, setup_of, states_after_cuts
+from shades import grey, program_of
 
 BOARD = all_boards()["pico"]
 TEXT = '[[output]]\nchip = "p1806"\npin = 2\npixels = 4\n[standalone]\npattern = "off"\n'
@@ -139,12 +140,19 @@ def test_flash_over_a_running_pico_loses_nothing_at_any_cut(cli, file):
     theirs = {"shows/kept.pxs": b"a show", "main_backup.py": b"older", "notes.txt": b"notes"}
     own_main = build.build(old)["main.py"] + b"# edited\n"
     outdated = {f"{build.PACKAGE}/strip.mpy": b"outdated", f"{build.PACKAGE}/gone.mpy": b"stale", "main.py": own_main}
+    new = loading.load(file)
+    theirs[f"{build.PATTERNS}/fits.pxp"] = program_of(grey("x"), new)
+    outdated[f"{build.PATTERNS}/wider.pxp"] = program_of(grey("x"), setup_of(output(pixels=5)))
+    outdated[f"{build.PATTERNS}/flashed.pxp"] = program_of(grey("x"), new)
+    own = {"patterns": ["fits", "flashed", "lost", "wider"], "kept_patterns": ["fits", "lost", "wider"]}
+    outdated["pixelwire.json"] = json.dumps(old.settings | own).encode()
     rig = Rig(old, flash_image(old, build.build(old) | outdated | theirs))
-    new, journal = loading.load(file), rig.journal()
+    journal = rig.journal()
     rig.virtual.attach(new)
     with serving(rig.virtual):
         assert "is running on Pico" in cli("flash", file)
-    finished = build.build(new) | theirs | {"main_backup1.py": own_main}
+    settings = json.dumps(new.settings | {"patterns": ["fits"], "kept_patterns": ["fits"]}).encode()
+    finished = build.build(new) | theirs | {"main_backup1.py": own_main, "pixelwire.json": settings}
     assert files_on(rig.flash) == finished
     rig.reconnect()
     rig.send(ours(noise(4)))
@@ -160,6 +168,14 @@ def test_flash_over_a_running_pico_loses_nothing_at_any_cut(cli, file):
         with serving(cut.virtual) as server:
             flash.install(new, build.build(new), lambda: server.repl, print, lambda _done, _total: None)
         assert files_on(cut.flash) == finished
+
+
+def test_flash_names_a_kept_pattern_that_it_removes_and_prefers_the_configurations(file, tmp_path):
+    file.write_text(TEXT.replace("off", "mine.py"))
+    (tmp_path / "mine.py").write_text(grey("x"))
+    config, said, stored = loading.load(file), [], b'{"kept_patterns": ["mine", "other"]}'
+    assert kept_patterns.carried_over(config, stored, lambda *_: b"PXP\1\7\0\0\0", said.append) == config.settings
+    assert len(said) == 1 and "other is removed, since it was made for other strips" in said[0]
 
 
 def test_no_greeting_holds_a_ctrl_c(monkeypatch):

@@ -24,9 +24,12 @@ def answer(request: "dict[str, Any]", settings: "Settings") -> "dict[str, Any]":
     path_of(name)  # a pattern's name obeys the same rule as a show's
     if request["op"] == "keep":
         path = FOLDER + name + SUFFIX
-        with open(path + ".part", "wb") as file:
-            file.write(live[name])
-        os.rename(path + ".part", path)
+        if request.get("discard"):
+            os.remove(path)
+        else:
+            with open(path + ".part", "wb") as file:
+                file.write(live[name])
+            os.rename(path + ".part", path)
         return {}
     playing = [scene.get("pattern") for scene in scenes_of(settings)]
     for other in [each for each in live if each != name and each not in playing]:

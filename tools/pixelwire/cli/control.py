@@ -8,7 +8,7 @@ from pixelwire_pico.settings import scenes_of
 from pixelwire_pico.settings_types import OutputSpec, Settings
 
 from ..config import loading, patterns, schema
-from ..device import scenes, show_store
+from ..device import live_patterns, scenes, show_store
 from ..device.control import Control
 from ..device.device import Device
 from ..device.scenes import chosen_outputs
@@ -147,20 +147,24 @@ def shows(as_json: Json = False, port: EitherPort = None, serial: Serial = None)
 
 
 def remove(
-    name: Annotated[str, typer.Argument(help="A stored show.")], port: EitherPort = None, serial: Serial = None
+    name: Annotated[str, typer.Argument(help="A stored show, or a pattern that `play --save` stored.")],
+    port: EitherPort = None,
+    serial: Serial = None,
 ) -> None:
-    """Remove a stored show from the Pico.
+    """Remove a stored show or pattern from the Pico.
 
     Example: `pixelwire remove snow`
     """
     chosen = name.strip().lower()
     with Control(port, serial).turn() as pico:
-        stored = show_store.names(pico)
-        if chosen not in stored:
-            raise PixelwireError(
-                f"The Pico has no show called {name!r}. {nearest(chosen, stored) if stored else 'It has none.'}"
-            )
-        show_store.remove(pico, chosen)
-        if any(scene.get("show") == chosen for scene in scenes_of(pico.settings)):
-            say("The Pico is set to play this show. Choose something else with `pixelwire play NAME --save`.")
+        stored, kept = show_store.names(pico), pico.settings.get("kept_patterns", [])
+        if chosen in stored:
+            show_store.remove(pico, chosen)
+        elif chosen in kept:
+            live_patterns.remove(pico, chosen)
+        else:
+            advice = nearest(chosen, [*stored, *kept]) if stored or kept else "It has none."
+            raise PixelwireError(f"The Pico has no show called {name!r}. {advice}")
+        if any(scene.get("show" if chosen in stored else "pattern") == chosen for scene in scenes_of(pico.settings)):
+            say("The Pico is set to play this. Choose something else with `pixelwire play NAME --save`.")
     tell(f"Removed {chosen}.")

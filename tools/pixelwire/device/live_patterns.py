@@ -3,6 +3,7 @@
 import base64
 
 from pixelwire_pico.play import program_format
+from pixelwire_pico.settings_types import Settings
 
 from ..errors import PixelwireError
 from .device import Device
@@ -30,3 +31,19 @@ def send(pico: Device, name: str, program: bytes) -> None:
 def keep(pico: Device, name: str) -> None:
     """Write it to flash, as one of the user's own."""
     pico.connection.ask("keep", name=name)
+
+
+def note_kept(settings: Settings, name: str) -> None:
+    settings["patterns"] = sorted({*settings.get("patterns", ()), name})
+    settings["kept_patterns"] = sorted({*settings.get("kept_patterns", ()), name})
+
+
+def remove(pico: Device, name: str) -> None:
+    """One that was kept."""
+
+    def edit(settings: Settings) -> None:
+        settings["patterns"] = [each for each in settings.get("patterns", ()) if each != name]
+        settings["kept_patterns"] = [each for each in settings.get("kept_patterns", ()) if each != name]
+
+    pico.change(edit, save=True)
+    pico.connection.ask("keep", name=name, discard=True)

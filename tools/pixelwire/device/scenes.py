@@ -41,7 +41,7 @@ def live(name: str, options: dict[str, Any]) -> SceneSpec:
 def play(pico: Device, scene: SceneSpec, *, output: int | None = None, save: bool = False) -> None:
     def edit(settings: Settings) -> None:
         if is_kept:
-            settings["patterns"] = sorted({*settings.get("patterns", ()), scene["pattern"]})
+            live_patterns.note_kept(settings, scene["pattern"])
         for spec in chosen_outputs(settings, output):
             spec.pop("standalone", None)
             if output:

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from contextlib import closing, suppress
 from dataclasses import replace
 from pathlib import PurePosixPath
-from typing import Any
+from typing import Any, cast
 
 from mpremote.transport import TransportExecError
 
@@ -21,7 +21,7 @@ from ..device import discovery, reaching
 from ..device.connection import Connection
 from ..device.serial_port import PATIENCE, PortBusyError, open_port
 from ..errors import PixelwireError
-from . import build
+from . import build, kept_patterns
 from .raw_repl import RawRepl, raw_repl
 
 _PART = "pixelwire-flash.part"
@@ -138,12 +138,19 @@ def install(
         pico.exec("import gc, os, sys")
         _check_board(pico, config, say)
         pico.exec(_HELPERS)
-        _check_stored_format(pico.eval(f"start_of({settings.PATH!r}, 8192)"))
+
+        def start_of(path: str, size: int) -> bytes | None:
+            return cast(bytes | None, pico.eval(f"start_of({path!r}, {size})"))
+
+        _check_stored_format(stored := start_of(settings.PATH, 8192))
+        new = kept_patterns.carried_over(config, stored, start_of, say)
+        built = built | {settings.PATH: json.dumps(new).encode()}
+        staying = {*built, *map(kept_patterns.path_of, new.get("kept_patterns", ()))}
         folders = sorted({str(folder) for name in built for folder in PurePosixPath(name).parents} - {"."})
         pico.exec(f"for folder in {folders!r}: make(folder)")
         digests = _digests(pico)
         wanted = {name: hashlib.sha256(content).hexdigest().encode() for name, content in built.items()}
-        stale = [name for name, digest in digests.items() if digest and name not in built]
+        stale = [name for name, digest in digests.items() if digest and name not in staying]
         changed = [name for name in built if digests.get(name) != wanted[name] and name != build.MAIN]
         if stale or set(changed) - {settings.PATH} or digests[build.MAIN] != wanted[build.MAIN]:
             _set_main_aside(pico, say)

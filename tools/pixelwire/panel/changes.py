@@ -147,7 +147,7 @@ def keep(pico: Device) -> None:
             scene.pop("start_ms", None)
             if scene.pop("live", False):
                 live_patterns.keep(pico, scene["pattern"])
-                settings["patterns"] = sorted({*settings.get("patterns", ()), scene["pattern"]})
+                live_patterns.note_kept(settings, scene["pattern"])
 
     pico.change(edit)
     pico.save(pico.settings)
