@@ -87,7 +87,7 @@ class Installation:
         check(settings)
         before = self.settings
         try:
-            if wiring_of(settings) != wiring_of(before) or self._lacks_room_for_shows(settings):
+            if self._needs_rebuild(settings):
                 self.build(settings)
             else:
                 self.settings = settings
@@ -100,14 +100,14 @@ class Installation:
             self.build(before)
             raise
 
-    def _lacks_room_for_shows(self, settings: "Settings") -> bool:
-        """Then a rebuild takes the room from the buffers that only add speed."""
-        if shows_open(settings) <= shows_open(self.settings):
+    def _needs_rebuild(self, settings: "Settings") -> bool:
+        if wiring_of(settings) == wiring_of(self.settings) and shows_open(settings) <= shows_open(self.settings):
             return False
-        from .memory import for_a_show
+        from .memory import needs_rebuild
 
+        unload("memory")
         gc.collect()
-        return gc.mem_free() < for_a_show(settings)
+        return needs_rebuild(self.settings, settings, gc.mem_free())
 
     def replay(self) -> None:
         """Start standalone playback afresh."""

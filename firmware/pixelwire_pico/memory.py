@@ -4,7 +4,7 @@ from .draw.output import colouring_of
 from .native import const
 from .receive.parser import ONE_FRAME, TWO_FRAMES, TWO_WIDE_FRAMES
 from .send.encoder import Encoder
-from .settings import chip_of, shows_open
+from .settings import chip_of, shows_open, wiring_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -20,6 +20,7 @@ _FREE_SHAPE_BYTES = const(2000)  # which the spare bytes allow for
 _ARRANGING_BYTES = const(1500)  # the code that applies a layout to senders
 _SUPPLY_BYTES = const(1500)  # and that for a power pin
 _TIGHT_BYTES = const(28_000)
+_ROOMY_A_PIXEL = const(24)  # with this to spare, there are second buffers with or without smoothing
 
 
 def for_a_show(settings: "Settings") -> int:
@@ -32,10 +33,26 @@ def reserve(settings: "Settings") -> int:
     return _PATTERN_BYTES + for_a_show(settings)
 
 
+def _smoothing_a_pixel(settings: "Settings") -> int:
+    return 16 if settings.get("blend") else 8 if settings.get("dither") else 0  # RGB leaves a quarter to spare
+
+
+def needs_rebuild(before: "Settings", after: "Settings", free: int) -> bool:
+    """For new wiring; or to take room for a show or for smoothing from the buffers that only add speed, and back."""
+    old, new = wiring_of(before), wiring_of(after)
+    for key in ("dither", "blend"):
+        old[0][key] = new[0][key] = None
+    if old != new:
+        return True
+    if _smoothing_a_pixel(before) == _smoothing_a_pixel(after):
+        return free < for_a_show(after)
+    return free < reserve(after) + _ROOMY_A_PIXEL * sum(spec["pixels"] for spec in after["outputs"])
+
+
 def needed(settings: "Settings") -> int:
     """The least that the buffers take, with one place for frames and one wire buffer for each output."""
     a_pixel = ONE_FRAME  # the frame being received
-    a_pixel += 16 if settings.get("blend") else 8 if settings.get("dither") else 0  # RGB leaves a quarter to spare
+    a_pixel += _smoothing_a_pixel(settings)
     a_pixel += 3 * shows_open(settings)
     total, tables = _SPARE_BYTES, {}
     sizes = {}
@@ -62,7 +79,7 @@ def needed(settings: "Settings") -> int:
 def for_frames(settings: "Settings", pixels: int, left: int) -> int:
     """The parser's share of what `needed` leaves. Two frames come before a second wire buffer, wide ones after."""
     free = left if settings.get("lanes") else left - _SPARE_BYTES  # lanes are for speed, which needs the second frame
-    return TWO_WIDE_FRAMES if free > 24 * pixels else TWO_FRAMES if free > 3 * pixels else ONE_FRAME
+    return TWO_WIDE_FRAMES if free > _ROOMY_A_PIXEL * pixels else TWO_FRAMES if free > 3 * pixels else ONE_FRAME
 
 
 def is_tight(pixels: int, share: int, left: int) -> bool:

@@ -47,6 +47,27 @@ def test_commands_drop_none_of_a_senders_frames(rig, pixels, fps):
     assert {tuple(levels) for levels in seen} == {(each, *noise(pixels)[1:]) for each in range(1, number + 1)}
 
 
+@pytest.mark.parametrize("way", ["dither", "blend"])
+def test_smoothing_is_switched_between_a_senders_frames_with_none_lost_and_none_dark(rig, way):
+    rig.use(output(pixels=2)).run(2.1)
+    settings, before, answered, number = rig.pico.settings, rig.counters(), [], 100
+    waiting = [line("apply", settings=settings | {way: True}), line("apply", settings=settings)]
+    while len(answered) < 2 or number % 4:
+        number += 1
+        rig.virtual.usb.write(rig.virtual.frame_port, adalight(bytes([number]) * 6))
+        rig.run(1 / 50)
+        if number == 101:
+            rig.strips[0].frames.clear()
+        answered += replies(rig)
+        if number % 8 == 0 and waiting and len(answered) + len(waiting) == 2:
+            on_first_port(rig, waiting.pop(0))
+    rig.virtual.run_until(lambda: rig.strips[0].levels[0, 0] == number, most=0.2)
+    after, seen = rig.counters(), [frame.levels[0, 0] for frame in rig.strips[0].frames]
+    assert [after[key] - before[key] for key in ("shown", "dropped", "damaged")] == [number - 100, 0, 0]
+    assert seen == sorted(seen) and seen[0] >= 101
+    assert len(seen) > number - 95, "nothing was smoothed"
+
+
 def test_stray_text_changes_nothing_and_ctrl_c_still_works(rig):
     rig.use(output())
     off = line("apply", settings=rig.pico.settings | {"off": True})

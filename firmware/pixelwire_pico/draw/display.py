@@ -69,10 +69,7 @@ class Display:
         for line in lines:
             line.buffers.append(line.encoder.new_buffer())
         self._unfinished = [line for line in lines if line.encoder.needs_finish]
-        if settings.get("dither") or settings.get("blend"):
-            from .smoothing import Smoothing
-
-            self.smoothing = Smoothing(self.outputs, self._levels, settings)
+        self._smooth(settings)
         if settings.get("skip_file") or any(spec.get("skip") for spec in settings["outputs"]):
             from .skips import Skips
 
@@ -91,8 +88,18 @@ class Display:
             self.wire.add(output.encoder, output.buffers, *pins)
         self.adjust(settings)
 
+    def _smooth(self, settings: "Settings") -> None:
+        ways = settings.get("dither", False), settings.get("blend", False)
+        if self.smoothing is None or self.smoothing.ways != ways:
+            self.smoothing = None
+            if any(ways):
+                from .smoothing import Smoothing
+
+                self.smoothing = Smoothing(self.outputs, self._levels, ways)
+
     def adjust(self, settings: "Settings") -> None:
-        """Take new colour settings and a new limit."""
+        """Take new colour settings, smoothing and a new limit."""
+        self._smooth(settings)
         shared: dict[str, tuple[Grade, Table]] = {}
         for output, spec in zip(self.outputs, settings["outputs"]):
             output.set_colour(spec, shared, output.encoder.unit if self.smoothing is None else 2)

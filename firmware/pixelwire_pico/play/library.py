@@ -69,6 +69,13 @@ def names() -> "list[str]":
     return sorted(set(found))
 
 
+def with_every_pattern(first: "SceneSpec", playing: str) -> "list[SceneSpec]":
+    """What the button steps through when there is no playlist."""
+    first = first.copy()
+    first["seconds"] = 0
+    return [first] + [{"pattern": name, "seconds": 0} for name in names() if name != playing]
+
+
 def _source_of(name: str, spec: "SceneSpec", *, is_users: bool) -> "tuple[Any, list[tuple[int, int]]]":
     """An open file, and the start and size of its programs for lines and for planes. None is for MicroPython code."""
     if spec.get("live"):

@@ -163,9 +163,9 @@ class Player(Source):
         elif press:
             if not (self._dark or self.streaming):
                 if len(self._playlist) == 1:
-                    self._playlist = self._playlist + _every_pattern_but(self._scene.name)
-                    self._playlist[0] = self._playlist[0].copy()
-                    self._playlist[0]["seconds"] = 0
+                    from .library import with_every_pattern
+
+                    self._playlist = with_every_pattern(self._playlist[0], self._scene.name)
                 self._step(fade=True)
             self._take_over(dark=False)
 
@@ -237,10 +237,3 @@ class Player(Source):
                 scene.failed = self.changed = True
                 scene.error = error  # the heap may be locked, so `advance` puts it into words
         self.black.fill(levels, output, first, count)
-
-
-def _every_pattern_but(name: str) -> "list[SceneSpec]":
-    """What the button steps through when there is no playlist."""
-    from .library import names
-
-    return [{"pattern": each, "seconds": 0} for each in names() if each != name]
