@@ -90,6 +90,7 @@ class Installation:
             if self._needs_rebuild(settings):
                 self.build(settings)
             else:
+                unload("memory")
                 self.settings = settings
                 self.display.adjust(settings)
                 self.player.changed = self.redraw = True
@@ -105,7 +106,6 @@ class Installation:
             return False
         from .memory import needs_rebuild
 
-        unload("memory")
         gc.collect()
         return needs_rebuild(self.settings, settings, gc.mem_free())
 

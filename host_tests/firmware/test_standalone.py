@@ -104,7 +104,7 @@ def test_motion_follows_the_clock_across_the_tick_counters_wrap(rig):
     timer, wrap_ns = rig.virtual.machine.rp2040.timer, 2**30 * 1e6
     rig.quieten()
     rig.repl("pass")
-    timer._epoch_nanos = rig.virtual.machine.now - wrap_ns + 0.55e9
+    timer._epoch_nanos = rig.virtual.machine.now - wrap_ns + 0.65e9
     rig.restart()
     rig.use(output("ucs8903", 1), gamma=1, standalone={"pattern": "rainbow", "colors": ["black", "red"], "fps": 50})
     rig.virtual.run_until(lambda: rig.virtual.machine.now - timer._epoch_nanos > wrap_ns + 0.1e9)

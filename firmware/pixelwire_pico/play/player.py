@@ -47,6 +47,7 @@ class Player(Source):
         self.streaming = False
         self._stream_left_ms: int | None = None  # None is for ever
         self._fresh = False
+        self._is_new = True
         self._only_expected = False  # the stream, of which no frame has come to this player
         self._dark = False
         self.off = False  # the strips are switched off, so there is no need to move
@@ -137,6 +138,8 @@ class Player(Source):
 
     def tick(self, elapsed_ms: int) -> None:
         """Count down the stream's timeout or the entry's time, and look at the button."""
+        if self._is_new:  # that time went on getting ready
+            self._is_new, elapsed_ms = False, 0
         if self.streaming:
             if self._fresh:
                 self._fresh = self._only_expected = False  # some of this time passed before the frame
