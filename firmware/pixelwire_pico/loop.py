@@ -102,7 +102,7 @@ class MainLoop:
             display.refresh()
         elif redraw and not display.level:
             display.draw(player.black)  # the PC's last frame has been overwritten
-        return 0
+        return link.due_us if display.ready else 0
 
     def _advance_player(self) -> bool:
         return self._installation.player.advance()
