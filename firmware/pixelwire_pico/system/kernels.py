@@ -32,6 +32,9 @@ ENCODING_WORDS = const(20)
 # Instructions that the assembler lacks
 _AT_END = const(0x4560)  # cmp r0, r12
 _NEXT_LEVEL = const(0x4470)  # add r0, r14
+_LOAD_HALF = const(0x5A00)  # ldrh; this and the next take `offset << 6 | base << 3 | register`
+_STORE_HALF = const(0x5200)  # strh
+_LOW_BYTE = const(0xB2C0)  # uxtb; it takes `source << 3 | target`
 
 
 @micropython.asm_thumb
@@ -57,31 +60,27 @@ def mix(r0, r1, r2, r3):  # levels, other, count, share
 
 @micropython.asm_thumb
 def apply_curve(r0, r1, r2, r3):  # levels, count, curve, channels
-    lsl(r1, r1, 3)
-    add(r1, r1, r0)  # the end
-    mov(r6, 255)
+    sub(r1, 1)
+    lsl(r1, r1, 3)  # the last pixel's offset
+    add(r6, r2, 2)
     mov(r7, r3)
     label(CHANNEL)
-    push({r0})
+    push({r1})
     label(LEVEL)
-    ldrh(r3, [r0, 0])
+    data(2, _LOAD_HALF | 1 << 6 | 0 << 3 | 3)
     lsr(r4, r3, 8)
     sub(r3, r3, r4)  # the place
     lsr(r4, r3, 8)
     lsl(r4, r4, 1)
-    add(r4, r4, r2)
-    ldrh(r5, [r4, 2])
-    ldrh(r4, [r4, 0])
+    data(2, _LOAD_HALF | 4 << 6 | 6 << 3 | 5, _LOAD_HALF | 4 << 6 | 2 << 3 | 4, _LOW_BYTE | 3 << 3 | 3)
     sub(r5, r5, r4)
-    and_(r3, r6)
     mul(r5, r3)
     asr(r5, r5, 8)
     add(r4, r4, r5)
-    strh(r4, [r0, 0])
-    add(r0, 8)
-    cmp(r0, r1)
-    bcc(LEVEL)
-    pop({r0})
+    data(2, _STORE_HALF | 1 << 6 | 0 << 3 | 4)
+    sub(r1, 8)
+    bpl(LEVEL)
+    pop({r1})
     add(r0, 2)
     sub(r7, 1)
     bne(CHANNEL)

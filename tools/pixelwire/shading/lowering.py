@@ -58,6 +58,12 @@ def _is_scaled_in_place(atom: Node, scale: int) -> bool:
     return atom.kind == "given" and atom.detail in STEPS and atom.size <= min(1024, 2.0 ** (scale - 20))
 
 
+def _spare_bits(atom: Node, gain: float) -> int:
+    """For `place` to work in, so that its rounding is shifted away afterwards; or 0, if there are too few."""
+    bits = min(31, _scale_for((atom.size + 1) * (abs(gain) + 1)))
+    return bits if 2.0**bits > atom.size + 1 else 0
+
+
 def _row_and_word(atom: Node) -> tuple[Node, Node] | None:
     """The factors of a product, if the second is the same at every pixel. A whole number goes first if it can."""
     if atom.kind != "product" or all(factor.per_pixel for factor in atom.operands):
@@ -185,6 +191,10 @@ class Lowering:
             return _Term(self._sign(atom), -round(gain), shift=31)
         if _is_scaled_in_place(atom, scale) and round(gain) & chance.WORD:
             return _Term(self._add("place", (), STEPS[atom.detail], round(gain), 0, per_pixel=True), 1)
+        if atom.kind == "given" and atom.detail in STEPS and (finer := _spare_bits(atom, gain)):
+            return _Term(
+                self._add("place", (), STEPS[atom.detail], round(gain * 2**finer), 0, per_pixel=True), 1, finer
+            )
         value = self._value(atom)
         return _term(value.operand, gain * value.step)
 
@@ -247,7 +257,7 @@ class Lowering:
             elif (term := self._term_of(atom, weight, scale)).fraction is not None or atom.grows:
                 steps += 4
             elif term.shift and isinstance(term.factor, int):
-                steps += abs(term.factor)
+                steps += abs(term.factor) + (atom.kind == "given")
         return steps * 2.0**-scale
 
     def _sum(self, node: Node, *_: Node) -> Value:
