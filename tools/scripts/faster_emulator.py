@@ -1,4 +1,4 @@
-"""Makes the virtual Pico about twice as fast in this environment, if there is a C compiler.
+"""Makes the virtual Pico about three times as fast in this environment, if there is a C compiler.
 
 rp2040py's wheel suits every Python, and pays for that at each call. It also ships its C, so that is compiled for this
 Python alone, which then prefers the result. Emulated times do not change.
@@ -13,15 +13,26 @@ import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-# Cython looks for a subclass's override before each call. The emulator's classes have no subclasses.
-_LOOKS_FOR_OVERRIDE = b"if (unlikely(__pyx_skip_dispatch)) ;"
+_HEADER = Path(__file__).with_suffix(".h")
+_SHORT_CUTS = {
+    # Cython looks for a subclass's override before each call. The emulator's classes have no subclasses.
+    b"if (unlikely(__pyx_skip_dispatch)) ;": b"if (1) ;",
+    b"__Pyx_PyObject_GetAttrStr(__pyx_v_simulator, __pyx_mstate_global->__pyx_n_u_stopped)": (
+        b"quick_attribute(__pyx_v_simulator, __pyx_mstate_global->__pyx_n_u_stopped)"
+    ),
+    b"__pyx_f_8rp2040py_6native_4_bit_read_uint16_le(__pyx_v_self->": b"quick_read_uint16(__pyx_v_self->",
+    b"__pyx_f_8rp2040py_6native_4_bit_read_uint32_le(__pyx_v_self->": b"quick_read_uint32(__pyx_v_self->",
+}
 
 
 def _compiled(source: Path, folder: Path) -> Path:
     copy, module = folder / source.name, folder / f"{source.stem}{sysconfig.get_config_var('EXT_SUFFIX')}"
-    copy.write_bytes(source.read_bytes().replace(_LOOKS_FOR_OVERRIDE, b"if (1) ;"))
+    text = source.read_bytes()
+    for slow, quick in _SHORT_CUTS.items():
+        text = text.replace(slow, quick)
+    copy.write_bytes(text)
     compiler = shlex.split(" ".join(sysconfig.get_config_vars("LDSHARED", "CCSHARED")))
-    options = "-O2", "-DNDEBUG", "-fwrapv", f"-I{sysconfig.get_path('include')}"
+    options = "-O2", "-DNDEBUG", "-fwrapv", "-include", str(_HEADER), f"-I{sysconfig.get_path('include')}"
     subprocess.run([*compiler, *options, str(copy), "-o", str(module)], check=True, capture_output=True)
     return module
 
@@ -37,7 +48,7 @@ def main() -> None:
             for module in list(pool.map(lambda source: _compiled(source, Path(folder)), native.glob("*.c"))):
                 shutil.move(module, native / module.name)
     except (OSError, subprocess.CalledProcessError):
-        print("That needs a C compiler and Python's headers. Without them all still works, at half the speed.")
+        print("That needs a C compiler and Python's headers. Without them all still works, at a third of the speed.")
 
 
 if __name__ == "__main__":

@@ -1,0 +1,28 @@
+/* What faster_emulator.py puts in place of the slowest calls in the emulator's C. No instruction's meaning is here. */
+
+#define PY_SSIZE_T_CLEAN
+#include <Python.h>
+#include <stdint.h>
+#include <structmember.h>
+
+/* An attribute that is read before each instruction. If it is a slot, its place is looked up only once. */
+static inline PyObject *quick_attribute(PyObject *owner, PyObject *name) {
+    static PyTypeObject *known;
+    static Py_ssize_t offset;
+    if (Py_TYPE(owner) != known) {
+        PyObject *slot = PyDict_GetItem(Py_TYPE(owner)->tp_dict, name);
+        offset = slot && Py_IS_TYPE(slot, &PyMemberDescr_Type) ? ((PyMemberDescrObject *)slot)->d_member->offset : 0;
+        known = (PyTypeObject *)Py_NewRef(Py_TYPE(owner));
+    }
+    PyObject *value = offset ? *(PyObject **)((char *)owner + offset) : NULL;
+    return value ? Py_NewRef(value) : PyObject_GetAttr(owner, name);
+}
+
+/* Reads of memory, without a copy of the view's description for each. */
+#define quick_read_uint16(view, at, _) little_endian((const uint8_t *)(view).data + (at), 2)
+#define quick_read_uint32(view, at, _) little_endian((const uint8_t *)(view).data + (at), 4)
+
+static inline uint32_t little_endian(const uint8_t *bytes, int size) {
+    uint32_t low = bytes[0] | bytes[1] << 8;
+    return size == 2 ? low : low | bytes[2] << 16 | (uint32_t)bytes[3] << 24;
+}
