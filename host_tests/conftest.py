@@ -5,7 +5,7 @@ import pytest
 from typer.testing import CliRunner
 
 from pixelwire import PixelwireError
-from pixelwire.cli import app
+from pixelwire.cli import application
 from pixelwire.config.boards import all_boards
 from pixelwire.device import bootsel, discovery
 from pixelwire.install import stock_image
@@ -60,7 +60,7 @@ def cli():
 
     def run(*arguments, typed=None):
         words = shlex.split(arguments[0]) + [str(argument) for argument in arguments[1:]]
-        result = CliRunner().invoke(app, words, input=typed)
+        result = CliRunner().invoke(application(), words, input=typed)
         if isinstance(result.exception, PixelwireError):
             raise result.exception
         assert result.exit_code == 0, (result.output, result.exception)

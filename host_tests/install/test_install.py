@@ -12,7 +12,7 @@ import pytest
 import serial
 
 from pixelwire import PixelwireError, __version__
-from pixelwire.cli import app, install
+from pixelwire.cli import application, install
 from pixelwire.config import loading
 from pixelwire.config.boards import all_boards
 from pixelwire.device import bootsel, discovery
@@ -298,8 +298,8 @@ def test_an_error_is_one_message_and_a_failing_exit(tmp_path):
 
 
 def test_every_commands_help_has_an_example_and_no_python_types(cli):
-    assert len(app.registered_commands) > 10
-    for name in ["", *(command.name for command in app.registered_commands)]:
+    assert len(application().registered_commands) > 10
+    for name in ["", *(command.name for command in application().registered_commands)]:
         text = cli(f"{name} --help")
         assert "Example:" in text and "<bool>" not in text and "list[" not in text
 

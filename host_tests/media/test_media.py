@@ -196,7 +196,7 @@ print(open("/proc/self/status").read().split("VmHWM:")[1].split()[0] if sys.plat
 
 
 def test_running_out_of_memory_is_one_message(monkeypatch):
-    monkeypatch.setattr("pixelwire.cli.app", lambda **_: bytes(1 << 60))
+    monkeypatch.setattr("pixelwire.cli.application", lambda *_: lambda **_: bytes(1 << 60))
     with pytest.raises(SystemExit, match="out of memory"):
         main()
 

@@ -10,7 +10,7 @@ import pytest
 import typer
 
 import pixelwire
-from pixelwire.cli import app
+from pixelwire.cli import application
 from pixelwire.virtual.server import serving
 from rig import eventually, output
 
@@ -41,7 +41,7 @@ def test_configurations_open_whole(cli, tmp_path):
 @pytest.mark.parametrize("line", (FILES / "commands.txt").read_text().splitlines())
 def test_each_command_keeps_its_arguments_and_flags(line):
     name, *released = line.split()
-    parameters = typer.main.get_command(app).commands[name].params
+    parameters = typer.main.get_command(application()).commands[name].params
     arguments = [each for each in parameters if each.param_type_name == "argument"]
     flags = {
         word + "=" * (not each.is_flag) + "..." * each.multiple

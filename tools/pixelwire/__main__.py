@@ -1,5 +1,6 @@
 """Where the `pixelwire` command starts, and where every failure becomes one message."""
 
+import gc
 import io
 import os
 import sys
@@ -12,8 +13,14 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a Windows pipe lacks most of Unicode
     try:
-        from .cli import app
+        from .cli import application
 
+        # Imports are most of a short command's time. They make no garbage, and we need none of numpy's threads.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        gc.disable()
+        app = application(*sys.argv[1:2])
+        gc.freeze()
+        gc.enable()
         try:
             app(prog_name="pixelwire")
         finally:
