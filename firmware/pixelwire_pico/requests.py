@@ -124,7 +124,7 @@ class Requests:
         if op in ("shape", "pattern", "keep"):
             from .play.live import answer
 
-            unload("play.live", "play.library")
+            unload("play.live")
             return answer(request, installation.settings)
         if op == "picture":
             from .receive.picture import part_of

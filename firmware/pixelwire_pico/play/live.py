@@ -3,6 +3,7 @@
 import os
 from binascii import a2b_base64, b2a_base64
 
+from ..receive.pxw import REPLY_PART_BYTES
 from ..settings import scenes_of
 from .library import FOLDER, shape_of
 from .program_format import MOST_BYTES, SUFFIX
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 def answer(request: "dict[str, Any]", settings: "Settings") -> "dict[str, Any]":
     offset = request.get("offset", 0)
     if request["op"] == "shape":
-        return {"data": b2a_base64(shape_of(settings)[offset : offset + 1536]).decode()}
+        return {"data": b2a_base64(shape_of(settings)[offset : offset + REPLY_PART_BYTES]).decode()}
     name = request["name"]
     path_of(name)  # a pattern's name obeys the same rule as a show's
     if request["op"] == "keep":

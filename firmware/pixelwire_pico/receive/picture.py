@@ -3,7 +3,7 @@
 from binascii import b2a_base64
 
 from ..draw.display import Display
-from .pxw import PICTURE_PART_BYTES
+from .pxw import REPLY_PART_BYTES
 
 
 def part_of(display: Display, offset: int) -> str:
@@ -13,6 +13,6 @@ def part_of(display: Display, offset: int) -> str:
         buffer = display.last_sent(output)
         if id(buffer) not in seen:
             seen.add(id(buffer))
-            part += memoryview(buffer)[offset : offset + PICTURE_PART_BYTES - len(part)]
+            part += memoryview(buffer)[offset : offset + REPLY_PART_BYTES - len(part)]
             offset = max(0, offset - len(buffer))
     return str(b2a_base64(part).decode())

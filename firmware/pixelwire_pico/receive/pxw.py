@@ -43,7 +43,7 @@ STAY = const(2)
 HOLD = const(4)
 
 PACKET = const(64)  # USB's
-PICTURE_PART_BYTES = const(1536)  # in the reply to `picture`
+REPLY_PART_BYTES = const(1536)  # of a picture or a shape
 
 STATUS_QUERY = const(0x1E)  # on the REPL's port; the REPL itself ignores this byte
 STATUS_PREFIX = b"pixelwire status "

@@ -3,6 +3,7 @@
 import base64
 
 from pixelwire_pico.play import program_format
+from pixelwire_pico.receive import pxw
 from pixelwire_pico.settings_types import Settings
 
 from ..errors import PixelwireError
@@ -16,9 +17,10 @@ def shape_of(pico: Device) -> bytes:
     if pico.pattern_format != program_format.VERSION:
         raise PixelwireError("The Pico has another release's firmware. Run `pixelwire flash CONFIG` first.")
     shape = b""
-    while part := base64.b64decode(pico.connection.ask("shape", offset=len(shape))["data"]):
-        shape += part
-    return shape
+    while True:
+        shape += (part := base64.b64decode(pico.connection.ask("shape", offset=len(shape))["data"]))
+        if len(part) < pxw.REPLY_PART_BYTES:
+            return shape
 
 
 def send(pico: Device, name: str, program: bytes) -> None:

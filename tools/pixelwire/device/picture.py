@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pixelwire_pico.draw.power import Currents
-from pixelwire_pico.receive.pxw import PICTURE_PART_BYTES
+from pixelwire_pico.receive.pxw import REPLY_PART_BYTES
 from pixelwire_pico.send.encoder import Encoder
 from pixelwire_pico.send.lanes import slots_for
 from pixelwire_pico.settings import chip_of
@@ -69,7 +69,7 @@ def read_on(pico: Device, data: bytearray) -> bool:
     """Add the picture's next part, and say whether it is now whole."""
     part = base64.b64decode(pico.connection.ask("picture", offset=len(data))["data"])
     data += part
-    return len(part) < PICTURE_PART_BYTES
+    return len(part) < REPLY_PART_BYTES
 
 
 def shown_by(pico: Device) -> list[Light]:
