@@ -11,7 +11,7 @@ from pathlib import Path
 
 import bench_playing as playing
 import bench_streams as streams
-from bench_panel import panel
+from bench_changes import live, panel
 from bench_pc import pc
 from bench_rig import Row, wire_fps
 from bench_streams import LEAST_RAW_BYTES
@@ -65,7 +65,7 @@ def main(names: list[str]) -> None:
     with ProcessPoolExecutor() as pool:
         for job in [pool.submit(case) for case in chosen]:
             _print(job.result())
-    for case in (pc, panel):  # alone, since they measure real time
+    for case in (pc, live, panel):  # alone, since they measure real time
         if case.__name__ in names or not names:
             _print(case())
 

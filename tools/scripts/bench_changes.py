@@ -1,21 +1,26 @@
-"""The benchmark's case for the panel: how soon a change reaches the Pico's port, while a page is watching."""
+"""The benchmark's cases for how soon a change takes effect: from the panel, and from a pattern's file."""
 
 import asyncio
 import base64
+import os
 import random
 import re
+import statistics
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable
+from pathlib import Path
 
 import aiohttp
+from bench_playing import OWN_PATTERNS, source_of
 from bench_rig import Row, installation, started
 
 from pixelwire.virtual.server import serving
 from pixelwire.virtual.usb_host import SerialPort
 
-_CHANGES = 30
+_CHANGES, _PLAYS = 30, 3
 
 
 async def _delays(link: str, arrivals: list[float]) -> list[float]:
@@ -56,3 +61,40 @@ def panel() -> list[Row]:
     return [
         Row("On the PC: from a change in the panel's API to the Pico's port", result, "", "100 ms", delays[-1] < 100)
     ]
+
+
+def live() -> list[Row]:
+    """Real time until the command's first byte, and emulated time from there to the first frame that shows it."""
+    setup = installation("p1806", 1, 1024, layout={"width": 32}, standalone={"pattern": "solid", "color": "black"})
+    virtual, _ = started(setup)
+    write, strip, arrivals, starts, rests = virtual.usb.write, virtual.strips[0], [], [], []
+
+    def noted(port: SerialPort, data: bytes) -> None:
+        if data:
+            arrivals.append((time.monotonic(), virtual.machine.now))
+        write(port, data)
+
+    virtual.usb.write = noted  # type: ignore[method-assign]
+    with tempfile.TemporaryDirectory() as folder, serving(virtual):
+        Path(folder, "mine.py").write_text(source_of(OWN_PATTERNS["five sines"]))
+        environment = os.environ | {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": folder}  # as pip leaves it
+
+        def play(*what: str) -> None:
+            words = [sys.executable, "-m", "pixelwire", "play", *what, "--serial", virtual.serial]
+            subprocess.run(words, cwd=folder, env=environment, check=True, stdout=subprocess.DEVNULL)
+
+        for _ in range(_PLAYS):
+            play("solid", "--color", "black")
+            arrivals.clear()
+            began = time.monotonic()
+            play("mine.py")
+            while not strip.levels.any():
+                time.sleep(0.05)
+            lit_at = next(
+                each.start for each in list(strip.frames) if each.start > arrivals[-1][1] and each.levels.any()
+            )
+            starts.append(arrivals[0][0] - began)
+            rests.append((lit_at - arrivals[0][1]) / 1e9)
+    start, rest = statistics.median(starts), statistics.median(rests)
+    result = f"{start:.2f} s to start, and then {rest:.2f} s emulated"
+    return [Row("On the PC: `play mine.py`, until it shows on 32 x 32", result, "", "1 s", start + rest < 1)]

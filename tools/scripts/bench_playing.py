@@ -27,7 +27,7 @@ from pixelwire.virtual import direct
 from pixelwire.virtual.pico import VirtualPico, flash_image
 from pixelwire_pico.play.show_format import path_of
 
-_OWN_PATTERNS = {
+OWN_PATTERNS = {
     "five sines": (
         "v = sin(x * 10 + t) + sin(y * 23 - t * 1.7)",
         "return 0.5 + 0.5 * sin(v * 3), 0.5 + 0.5 * sin(v * 3 + 2), 0.5 + 0.5 * sin(v * 3 + 4)",
@@ -75,13 +75,16 @@ def standalone(width: int, height: int, least_fps: float) -> list[Row]:
     return rows + [Row(f"Patterns' pixels a second of CPU, {shape}", result, "", "100,000", met)] * (pixels > 1000)
 
 
+def source_of(lines: tuple[str, ...]) -> str:
+    return "from math import *\nfrom pixelwire.shade import *\ndef shade(x, y, t):\n    " + "; ".join(lines)
+
+
 def own_patterns() -> list[Row]:
     setup = installation("p1806", 1, 1024, layout={"width": 32})
     virtual, pico = started(setup)
     rows = []
-    for case, lines in _OWN_PATTERNS.items():
-        source = "from math import *\nfrom pixelwire.shade import *\ndef shade(x, y, t):\n    " + "; ".join(lines)
-        live_patterns.send(pico, "mine", compiler.for_shape(source, case, setup.shape, setup.lengths))
+    for case, lines in OWN_PATTERNS.items():
+        live_patterns.send(pico, "mine", compiler.for_shape(source_of(lines), case, setup.shape, setup.lengths))
         scenes.play(pico, scenes.live("mine", {}))
         speed, found = _speed(virtual)
         result = f"{speed:,.0f} pixels a second of CPU"
