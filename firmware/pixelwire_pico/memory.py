@@ -33,18 +33,13 @@ def reserve(settings: "Settings") -> int:
     return _PATTERN_BYTES + for_a_show(settings)
 
 
-def _smoothing_a_pixel(settings: "Settings") -> int:
-    return 16 if settings.get("blend") else 8 if settings.get("dither") else 0  # RGB leaves a quarter to spare
-
-
 def needs_rebuild(before: "Settings", after: "Settings", free: int) -> bool:
     """For new wiring; or to take room for a show or for smoothing from the buffers that only add speed, and back."""
     old, new = wiring_of(before), wiring_of(after)
-    for key in ("dither", "blend"):
-        old[0][key] = new[0][key] = None
+    ways = [[table.pop(key, False) for key in ("dither", "blend")] for table in (old[0], new[0])]
     if old != new:
         return True
-    if _smoothing_a_pixel(before) == _smoothing_a_pixel(after):
+    if ways[0] == ways[1]:
         return free < for_a_show(after)
     return free < reserve(after) + _ROOMY_A_PIXEL * sum(spec["pixels"] for spec in after["outputs"])
 
@@ -52,7 +47,7 @@ def needs_rebuild(before: "Settings", after: "Settings", free: int) -> bool:
 def needed(settings: "Settings") -> int:
     """The least that the buffers take, with one place for frames and one wire buffer for each output."""
     a_pixel = ONE_FRAME  # the frame being received
-    a_pixel += _smoothing_a_pixel(settings)
+    a_pixel += 16 if settings.get("blend") else 8 if settings.get("dither") else 0  # RGB leaves a quarter to spare
     a_pixel += 3 * shows_open(settings)
     total, tables = _SPARE_BYTES, {}
     sizes = {}
