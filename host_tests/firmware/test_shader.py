@@ -4,6 +4,7 @@ import json
 import random
 import struct
 from contextlib import suppress
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -92,6 +93,14 @@ def test_the_strips_show_what_cpython_computes_after_four_hours(rig):
     rig.use(output(pixels=300))  # more than the Pico draws at a time
     shown = sent(rig, program_of(PLASMA, rig.virtual.config), start_ms=14_400_000) / 255
     assert differences(shown ** (1 / 2.2), by_cpython(PLASMA, 300, 1, 14_400)).max() < 0.6
+
+
+def test_a_pattern_that_was_stored_in_format_1_keeps_playing(rig):
+    """The file is this source, as it was compiled for these pixels. Never make it again."""
+    source = EVERY_KERNEL.replace("    a = ", "    y = 0.93 - x\n    a = ")
+    rig.use(output(pixels=12))
+    shown = sent(rig, Path(__file__).with_name("format_1.pxp").read_bytes(), start_ms=7300) / 255
+    assert differences(shown ** (1 / 2.2), by_cpython(source, 12, 1, 7.3)).max() < 1
 
 
 def test_the_clock_carries_into_its_second_word(rig):
