@@ -71,7 +71,7 @@ def test_lanes_show_what_outputs_of_their_own_would(rig):
     dark = [output("lpd1886", 6, pin, brightness=0, idle_milliamps=0) for pin in range(4, 16)]
     seen = []
     for outputs in (strips, strips + dark):
-        rig.use(*outputs, max_milliamps=250, standalone={"pattern": "fire", "speed": 0}).run(0.04)
+        rig.use(*outputs, max_milliamps=250, standalone={"pattern": "fire", "speed": 0}).played(2)
         played = [strip.levels.tolist() for strip in rig.strips[:4]]
         rig.send(ours(noise(18)))
         rig.run(0.02)

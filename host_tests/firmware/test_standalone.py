@@ -88,15 +88,15 @@ def test_the_button_steps_and_switches(rig, button):
 
 
 def test_a_users_pattern_plays_and_one_that_raises_is_skipped(rig):
-    with_own(rig, {"pattern": "raises"}, {"pattern": "dots", "reverse": True}).run(0.08)
+    with_own(rig, {"pattern": "raises"}, {"pattern": "dots", "reverse": True}).played(1)
     assert rig.shown() == bytes([20, 3, 255, 10, 3, 255, 0, 3, 255])
     info = rig.pico.info()
     assert info["playing"] == "dots" and info["skipped"] == {"raises": "ZeroDivisionError: divide by zero, on line 2"}
 
 
 def test_the_lpd1886_fades_in_12_bits(rig):
-    rig.use(output("lpd1886", 1), standalone={"pattern": "breathe", "color": "white"}).run(0.1)
-    levels = np.unique([frame.levels[0, 0] for frame in list(rig.strips[0].frames)[-25:]])
+    rig.use(output("lpd1886", 1), standalone={"pattern": "breathe", "color": "white"})
+    levels = np.unique([frame.levels[0, 0] for frame in rig.played(25)])
     assert len(levels) > 20 and np.diff(levels).max() < 16  # the step of 8 bits
 
 
@@ -119,12 +119,11 @@ def test_a_deflated_show_goes_round_and_a_damaged_one_is_skipped(rig):
     first = np.frombuffer(noise(4), np.uint8)
     pictures = [first.tolist(), (first + 1).tolist(), (first + np.repeat(np.uint8([0, 1]), 6)).tolist()]
     show_store.store(rig.pico, "fade", content)
-    rig.use(output(), standalone={"show": "fade"}).run(0.3)
-    order = [pictures.index(frame.levels.ravel().tolist()) for frame in list(rig.strips[0].frames)[-7:]]
+    rig.use(output(), standalone={"show": "fade"})
+    order = [pictures.index(frame.levels.ravel().tolist()) for frame in rig.played(7)]
     assert order == [(order[0] + step) % 3 for step in range(7)]
     show_store.store(rig.pico, "fade", content[:-6] + b"x" + content[-5:])
-    rig.run(0.15)
-    assert "damaged" in rig.pico.info()["skipped"]["fade"]
+    rig.virtual.run_until(lambda: "damaged" in rig.pico.info()["skipped"].get("fade", ""), most=1, step=0.05)
     show_store.remove(rig.pico, "fade")
 
 
@@ -143,8 +142,7 @@ def test_shows_are_stored_played_in_time_and_removed(rig):
         rig.pico.connection.ask("upload", name="three", size=listing["free"] + 1)
     assert show_store.stored(rig.pico) == listing
     writes = rig.journal()
-    rig.use(output(pixels=20), standalone={"show": "three"}).run(0.45)
-    frames = list(rig.strips[0].frames)[-13:]
+    frames = rig.use(output(pixels=20), standalone={"show": "three"}).played(14)[1:]
     order = [next(n for n, picture in enumerate(pictures) if (frame.levels == picture).all()) for frame in frames]
     assert order == [(order[0] + step) % 3 for step in range(13)]
     assert frames[-1].start - frames[0].start == pytest.approx(0.4e9, abs=1.5e6)

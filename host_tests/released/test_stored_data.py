@@ -45,9 +45,9 @@ def playing(rig, scene):
     outputs = [spec | {"gamma": 1, "brightness": 1, "white_balance": [1, 1, 1]} for spec in SETTINGS["outputs"]]
     settings = SETTINGS | {"outputs": outputs, "standalone": {"playlist": [scene], "fps": 50}}
     assert ask(rig, "apply", settings=settings, play=True) == {"skipped": {}}
-    rig.run(0.13)
+    frames = rig.played(5, strip=2)[1:]
     assert ask(rig, "info")["skipped"] == {}
-    return [frame.levels.ravel().tolist() for frame in list(rig.strips[2].frames)[-4:]]
+    return [frame.levels.ravel().tolist() for frame in frames]
 
 
 def test_stored_data_opens_and_every_request_is_answered(upgraded):

@@ -5,6 +5,7 @@ import os
 import struct
 import time
 import zlib
+from itertools import dropwhile
 
 import numpy as np
 
@@ -158,6 +159,16 @@ class Rig:
     def shown(self):
         """What all of the strips show, as bytes. For chips of 8 bits."""
         return b"".join(strip.levels.astype(np.uint8).tobytes() for strip in self.strips)
+
+    def played(self, count, strip=0):
+        """The next frames, from the first lit one on. How soon that comes depends on what earlier tests loaded."""
+        now = self.virtual.machine.now
+
+        def frames():
+            return list(dropwhile(lambda each: each.start < now or not each.levels.any(), self.strips[strip].frames))
+
+        self.virtual.run_until(lambda: len(frames()) >= count, most=2, step=0.005)
+        return frames()[:count]
 
     def counters(self):
         return self.pico.counters()
