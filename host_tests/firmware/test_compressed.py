@@ -53,7 +53,7 @@ def test_the_assembly_shows_what_lz4_does_or_counts_damage(rig):
 
 
 def test_the_newest_good_block_wins_and_none_tears(rig):
-    rig.use(output("lpd1889-slow", 150)).settle()
+    rig.use(output("lpd1889-slow", 150)).rest()
     before, seen = rig.counters(), rig.strips[0].frame_count
     too_far = ours(b"\x10a\x02\x00\x50abcde", b"Z")
     rig.send(b"".join(packed(bytes([level]) * 450) for level in range(1, 21)) + too_far + b"\n")

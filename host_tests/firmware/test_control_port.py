@@ -26,7 +26,8 @@ def on_first_port(rig, *writes):
 
 @pytest.mark.parametrize(("pixels", "fps"), [(4, 100), (120, 60)])
 def test_commands_drop_none_of_a_senders_frames(rig, pixels, fps):
-    rig.use(output(pixels=pixels)).run(2.1)  # as a sender that has dropped nothing lately
+    rig.use(output(pixels=pixels)).rest()
+    rig.strips[0].frames.clear()  # other tests send the same noise
     settings, before, answered = rig.pico.settings, rig.counters(), []
     playing = settings | {"standalone": {"playlist": [{"pattern": "fire"}], "timeout": 600}}
     waiting = [line("info"), line("apply", settings=settings), line("apply", settings=playing, play=True)]
@@ -49,7 +50,7 @@ def test_commands_drop_none_of_a_senders_frames(rig, pixels, fps):
 
 @pytest.mark.parametrize("way", ["dither", "blend"])
 def test_smoothing_is_switched_between_a_senders_frames_with_none_lost_and_none_dark(rig, way):
-    rig.use(output(pixels=2)).run(2.1)
+    rig.use(output(pixels=2)).rest()
     settings, before, answered, number = rig.pico.settings, rig.counters(), [], 100
     waiting = [line("apply", settings=settings | {way: True}), line("apply", settings=settings)]
     while len(answered) < 2 or number % 4:

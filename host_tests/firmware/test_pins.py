@@ -115,7 +115,7 @@ def test_the_adalight_greeting_comes_each_second_while_no_frames_do(rig):
 
 
 def test_the_newest_frame_wins_and_none_tears(rig):
-    rig.use(output("lpd1889-slow", 150), output("p1806", 20, 4)).settle()
+    rig.use(output("lpd1889-slow", 150), output("p1806", 20, 4)).rest()
     before, seen = rig.counters(), [strip.frame_count for strip in rig.strips]
     rig.send(*(ours(bytes([level]) * 510) for level in range(1, 21)), ours(b"x" * 510)[:-1] + b"?")
     counts = {name: value - before[name] for name, value in rig.counters().items()}

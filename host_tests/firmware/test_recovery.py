@@ -112,10 +112,10 @@ def test_settings_that_cannot_run_give_a_blink_code(rig, code, fault):
     led = rig.virtual.edges(LED)
     assert rig.pico.info()["fault"] == fault and is_at_rest(rig)
     if LONG or fault == 2:
-        del led[: len(led) // 2 * 2]
+        led.clear()
         rig.virtual.run_until(lambda: len(led) > 4 * fault, most=10)  # two rests, wherever in the code this began
-        gaps = np.diff(led[0::2]) > 1e9
-        assert np.diff(np.flatnonzero(gaps))[0] == fault
+        rests = np.flatnonzero(np.diff(led) > 1e9)
+        assert rests[1] - rests[0] == 2 * fault
     if fault == 3:
         with pytest.raises(PixelwireError, match="format 2"):
             rig.pico.save(setup_of().settings)

@@ -65,6 +65,7 @@ def test_a_still_picture_is_sent_again_every_second(rig, standalone, frames, pic
 def test_a_playlist_crossfades_and_an_output_keeps_its_own(rig):
     playlist = {"playlist": [solid("red", seconds=0.2), solid("blue", seconds=0.2)], "crossfade": 0.1, "fps": 100}
     rig.use(output(pixels=1), output(pixels=1, pin=4, standalone=solid("lime")), standalone=playlist, gamma=1)
+    rig.strips[0].frames.clear()
     rig.virtual.run_until(lambda: rig.shown() == BLUE + GREEN)
     reached = rig.virtual.seconds
     fade = [frame.levels[0] for frame in rig.strips[0].frames if frame.levels[0, 0] and frame.levels[0, 2]]

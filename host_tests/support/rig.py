@@ -151,6 +151,11 @@ class Rig:
                 self.run(0.001)
         self.run(0.0005 + 2e-6 * self.pico._greeting["frame_us"])
 
+    def rest(self):
+        """For two seconds after a request on the first port, or a dropped frame, the firmware paces frames by it."""
+        self.run(2.1)
+        self.settle()
+
     def send(self, *writes):
         for data in writes:
             self.virtual.usb.write(self.virtual.frame_port, data)
