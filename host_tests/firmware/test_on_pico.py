@@ -42,24 +42,29 @@ def _inputs():
     }
 
 
+def _batches():
+    """A long run's cases do not all fit in the Pico's heap at once."""
+    for name, value in _inputs().items():
+        parts = [value[at : at + 50] for at in range(0, len(value), 50)] if isinstance(value, list) else [value]
+        yield from ((name, part) for part in parts)
+
+
 def _at_repl(setup, files):
     return Rig(setup, flash_image(setup, files), connect=False)
 
 
 def test_viper_and_assembly_do_what_the_checked_reference_does():
-    setup, inputs = setup_of(), _inputs()
+    setup, batches = setup_of(), {f"batch{number}": each for number, each in enumerate(_batches())}
     files = {name: content for name, content in build.build(setup).items() if name != build.MAIN}
     for name in ("on_pico", "feeding"):
         source = (CHECKOUT / "host_tests" / "support" / f"{name}.py").read_text()
-        files[f"{name}.mpy"] = build._compile(
-            name, source.replace(".receive.parser ", ".start "), 0
-        )  # the build joins them
-    files |= {f"{name}.mpy": build._compile(name, f"VALUE = {value!r}", 0) for name, value in inputs.items()}
+        source = source.replace(".receive.parser ", ".start ")  # the build joins them
+        files[f"{name}.mpy"] = build._compile(name, source, 0)
+    files |= {f"{name}.mpy": build._compile(name, f"VALUE = {value!r}", 0) for name, (_, value) in batches.items()}
     rig = _at_repl(setup, files)
-    for name, value in inputs.items():
-        assert rig.repl(f"import on_pico, {name}\nprint(on_pico.{name}({name}.VALUE))") == getattr(on_pico, name)(
-            value
-        ), name
+    for name, (function, value) in batches.items():
+        code = f"import on_pico, sys\nprint(on_pico.{function}(__import__('{name}').VALUE))\ndel sys.modules['{name}']"
+        assert rig.repl(code) == getattr(on_pico, function)(value), function
 
 
 def test_the_documented_library_example_installed_as_package_json_says():

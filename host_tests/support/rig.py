@@ -188,7 +188,7 @@ class Rig:
         if wait:
             self.virtual.run_until(lambda: port.received.partition(b">OK")[2].endswith(b"\x04>"), most=30)
             printed, error, _ = port.received.partition(b">OK")[2].decode().split("\x04")
-            assert not error
+            assert not error, error
             return ast.literal_eval(printed.strip() or "None")
 
     def restart(self, code=""):
