@@ -130,7 +130,7 @@ def test_the_newest_frame_wins_and_none_tears(rig):
 
 
 def test_a_sender_faster_than_the_wire_builds_no_lag(rig):
-    rig.use(output(pixels=400)).settle()
+    rig.use(output(pixels=400)).rest()
     assert longest_lag_ms(rig.virtual, "Adalight", 240, 36) < 400 * 24 * 1.2e-3 + 10
 
 
