@@ -4,7 +4,7 @@ import gc
 import json
 import os
 from binascii import crc32, hexlify
-from time import ticks_ms
+from time import sleep_ms, ticks_ms
 
 import machine
 
@@ -48,6 +48,7 @@ class Requests:
         if self._control is not None:
             self._control.tick(elapsed_ms)
         elif self._repl is not None and self._repl.readable():
+            sleep_ms(20)  # importing is slow work: see `control_port._wait_until_open`
             from .receive.control_port import ControlPort
 
             self._control = ControlPort(self._repl, self._installation.link, self._reply_beside_sender, self._status)

@@ -4,6 +4,7 @@ import gc
 import sys
 from time import sleep_ms
 
+import machine
 from micropython import alloc_emergency_exception_buf, kbd_intr
 
 from .installation import Installation
@@ -40,6 +41,8 @@ def main() -> None:
         while not requests.leaving:
             try:
                 _build(installation, settings, watchdog)
+                if not shares_repl:  # not sooner, since building is slow work: see `control_port._wait_until_open`
+                    machine.USBDevice().active(1)
                 loop.run()
             except Exception as error:
                 if watchdog.fault == KEEPS_FAILING:

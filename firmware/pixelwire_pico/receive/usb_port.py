@@ -41,7 +41,10 @@ def _descriptors(control: int, notify: int, data: int, name: int) -> bytes:
 
 
 class UsbPort:
-    """The callbacks only take notes, and are native code: in bytecode, a Ctrl-C that came during one is lost."""
+    """It joins the bus at `USBDevice().active(1)`.
+
+    The callbacks only take notes, and are native code: in bytecode, a Ctrl-C that came during one is lost.
+    """
 
     def __init__(self, wake_flag: bytearray) -> None:
         self._wake_flag = wake_flag
@@ -67,7 +70,6 @@ class UsbPort:
         struct.pack_into("<H", device, 12, 0x0201)
         names = [None] * builtin.str_max + ["pixelwire frames"]
         usb.config(device, configuration, names, self._on_open, self._on_reset, self._on_control, self._on_done)
-        usb.active(1)
 
     @micropython.native
     def _on_open(self, _descriptor: memoryview) -> None:

@@ -126,6 +126,11 @@ class UsbHost:
         self.wake()
         return b""
 
+    def open(self, port: SerialPort) -> None:
+        """Raise DTR again, as each program does that opens the port."""
+        self._script = self._request(0x21, 0x22, 3, port.interface)
+        self._continue()
+
     def write(self, port: SerialPort, data: bytes) -> None:
         """As one write by a program: it ends on a short packet only if its length happens to."""
         if data:
