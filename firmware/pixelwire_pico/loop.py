@@ -46,7 +46,9 @@ class MainLoop:
         try:
             while not requests.leaving:
                 wake_flag[0] = 0
-                if sleeper.ticked and not (woke_on_time and display.ready):  # that frame goes first
+                if sleeper.ticked:
+                    if woke_on_time and display.ready:  # that frame goes first
+                        send()
                     _unlocked(self._do_chores)
                 # Checking a frame against the one that waits takes time, which a frame that is due cannot spare.
                 if not (display.ready and 0 < send() < link.check_us and link.frame is not None):

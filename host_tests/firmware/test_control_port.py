@@ -49,6 +49,21 @@ def test_commands_drop_none_of_a_senders_frames(rig, pixels, fps):
     assert {tuple(levels) for levels in seen} == {(each, *noise(pixels)[1:]) for each in range(1, number + 1)}
 
 
+@pytest.mark.parametrize("source", ["pattern", "dithered pattern", "stream"])
+def test_chores_are_done_while_the_wire_never_rests(rig, source):
+    """They include the first port, and feeding the watchdog."""
+    rig.use(output(pixels=300), dither="dithered" in source, standalone={"pattern": "rainbow"}).played(2)
+    for _ in range(20 * (source == "stream")):
+        rig.virtual.usb.write(rig.virtual.frame_port, adalight(noise(300)))
+        rig.run(0.002)
+    on_first_port(rig, line("counters"))
+    for _ in range(30):
+        rig.virtual.usb.write(rig.virtual.frame_port, adalight(noise(300)) * (source == "stream"))
+        rig.run(0.005)
+    assert replies(rig)
+    rig.settle()
+
+
 def test_a_slow_request_on_a_port_just_opened_leaves_the_senders_port_alive(rig):
     rig.use(output(pixels=300))
     usb, second = rig.virtual.usb, rig.virtual.frame_port
