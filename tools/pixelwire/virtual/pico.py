@@ -88,9 +88,9 @@ class VirtualPico:
 
     def boot(self) -> None:
         """Run until the firmware is up, and its first frame is out."""
-        self.run_until(self.is_up, most=2)
+        self.run_until(self.is_up)
         if "power_pin" not in self.config.settings:  # with one, black is never sent
-            self.run_until(lambda: all(strip.frames for strip in self.strips), most=2)
+            self.run_until(lambda: all(strip.frames for strip in self.strips))
 
     def faults(self) -> list[str]:
         named = [(f"output {number}", strip) for number, strip in enumerate(self.strips, 1)]
