@@ -1,6 +1,9 @@
 """`pixelwire doctor`, on a virtual Pico whose pads are shorted, joined and slowed."""
 
 import json
+import os
+import subprocess
+import sys
 
 import pytest
 from typer.testing import CliRunner
@@ -211,3 +214,18 @@ def test_setup_runs_it_when_the_user_sees_nothing(rig, monkeypatch, shorted, mes
     monkeypatch.setattr(setup, "_choose", lambda *_: "no")
     with pytest.raises(PixelwireError, match=message):
         setup._probe(rig.pico, "pico", output())
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows' ports have no permissions")
+def test_a_port_that_the_user_may_not_open_is_a_fault_with_its_fix():
+    _, terminal = os.openpty()
+    port = os.ttyname(terminal)
+    os.chmod(port, 0)
+    # Root may open anything, so it becomes another user once the code has been loaded.
+    script = (
+        "import json, os, sys; from pixelwire.doctor.checkup import examine; "
+        "os.getuid() or os.setuid(65534); print(json.dumps(examine(sys.argv[1], None).as_json()))"
+    )
+    report = json.loads(subprocess.run([sys.executable, "-c", script, port], stdout=subprocess.PIPE).stdout)
+    assert report["ports"] == [{"name": port, "permitted": False}] and not report["ok"]
+    assert [("no permission" in each["cause"], "dialout" in each["fix"]) for each in report["faults"]] == [(1, 1)]

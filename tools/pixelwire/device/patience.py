@@ -18,8 +18,10 @@ def pace_file(note: Path) -> Path:
 
 def live_notes() -> dict[Path, list[str]]:
     """Each running virtual Pico's note, and the ports in it. One that is off its bus has none."""
-    notes = {}
-    for note in sorted(paths.virtual_picos().glob("*.json")):
+    notes, found = {}, []
+    with suppress(OSError):  # the folder is another user's
+        found = sorted(paths.virtual_picos().glob("*.json"))
+    for note in found:
         with suppress(OSError, ValueError):  # it is leaving
             if time.time() - note.stat().st_mtime < _NOTE_SECONDS:
                 notes[note] = json.loads(note.read_bytes())
