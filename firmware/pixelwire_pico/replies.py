@@ -12,6 +12,7 @@ from .draw.power import CURRENT, IDLE
 from .hints import TYPE_CHECKING, Fields
 from .light import Light
 from .native import COUNTER_MASK
+from .play.program_format import COVERED_VERSION
 from .play.program_format import VERSION as PATTERN_VERSION
 from .play.scene import SHARED
 from .play.show_format import DEFLATED_VERSION
@@ -58,7 +59,7 @@ def reply_to(request: Fields, server: "Server") -> Fields:
         return {}
     from .transfers import carry_out
 
-    if op in ("store", "remove", "keep"):
+    if op in ("store", "remove", "keep", "pattern"):
         server.library_changes += 1
     return carry_out(request, light, server.watchdog.feed)
 
@@ -140,6 +141,7 @@ def _identity(light: Light, watchdog: Watchdog) -> Fields:
         "takes_changes": True,
         "probe_format": 1,
         "pattern_format": PATTERN_VERSION,
+        "newest_pattern_format": COVERED_VERSION,
         "show_format": DEFLATED_VERSION,
         "frame_us": display.wire.frame_us,
         "reset_cause": watchdog.reset_cause,

@@ -12,6 +12,7 @@ class SceneSpec(TypedDict, total=False):
     palette: str
     colors: list[int]  # 0xRRGGBB
     reverse: bool
+    controls: dict[str, float | str]  # a slider's number, or a picker's "#rrggbb"
     seconds: float
     text: str
     ink: str  # the text's columns of dots, in base64

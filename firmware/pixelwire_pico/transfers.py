@@ -4,10 +4,10 @@ import os
 from binascii import a2b_base64, b2a_base64
 
 from .draw.display import Display
-from .hints import Callable, Fields, Settings
+from .hints import Callable, Fields
 from .light import Light
 from .play.naming import checked_name
-from .play.program_format import MOST_BYTES, SUFFIX
+from .play.program_format import MOST_FILE_BYTES, SUFFIX
 from .play.scene import live
 from .receive.pxw import REPLY_PART_BYTES
 from .settings import LAYOUT_PATH, PATTERNS_FOLDER, scenes_of
@@ -30,7 +30,9 @@ def carry_out(request: Fields, light: Light, feed_watchdog: Callable[[], None]) 
 
         return {"data": b2a_base64(shape_of(settings)[offset : offset + REPLY_PART_BYTES]).decode()}
     elif op == "pattern":
-        _take_pattern(request["name"], offset, a2b_base64(request["data"]), settings)
+        _take_pattern(request["name"], offset, a2b_base64(request["data"]), light)
+    elif op == "program":
+        return {"data": b2a_base64(_program_from(request["name"], offset)).decode()}
     elif op == "keep":
         _keep_pattern(request["name"], discard=request.get("discard", False))
     else:
@@ -77,15 +79,26 @@ def _reopen(show: str, light: Light) -> None:
     light.enter(light.state)
 
 
-def _take_pattern(name: str, offset: int, part: bytes, settings: Settings) -> None:
+def _program_from(name: str, offset: int) -> bytes:
+    """Of one of the user's patterns."""
+    if name in live:
+        return live[name][offset : offset + REPLY_PART_BYTES]
+    with open(PATTERNS_FOLDER + checked_name(name) + SUFFIX, "rb") as file:
+        file.seek(offset)
+        return bytes(file.read(REPLY_PART_BYTES))
+
+
+def _take_pattern(name: str, offset: int, part: bytes, light: Light) -> None:
     """Others that were sent are forgotten, unless they are in use."""
-    in_use = [name] + [scene.get("pattern") for scene in scenes_of(settings)]
+    in_use = [name] + [scene.get("pattern") for scene in scenes_of(light.installation.settings)]
     for other in [each for each in live if each not in in_use]:
         del live[other]
     start = live[name] if offset else b""
-    if offset != len(start) or offset + len(part) > MOST_BYTES:
+    if offset != len(start) or offset + len(part) > MOST_FILE_BYTES:
         raise ValueError("a part of the pattern is missing, or it is too long")
     live[checked_name(name)] = start + part
+    for scene in light.installation.player.scenes.values():
+        scene.is_outdated |= scene.spec.get("pattern") == name
 
 
 def _keep_pattern(name: str, *, discard: bool) -> None:

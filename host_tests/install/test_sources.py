@@ -4,7 +4,7 @@ import pytest
 
 from pixelwire.install import build
 from pixelwire.virtual.pico import flash_image
-from pixelwire_pico.play import program_format, row_kernels, shape
+from pixelwire_pico.play import more_kernels, program_format, row_kernels, shape
 from rig import Rig, noise, ours, output, setup_of
 
 
@@ -27,6 +27,7 @@ def test_they_play_a_pattern_and_show_a_frame():
 
 
 def test_the_kernels_constants_are_those_of_the_formats():
-    repeated = {name: value for name, value in vars(row_kernels).items() if name.isupper() and name[0] != "_"}
-    del repeated["ALL"]
+    names = vars(row_kernels) | vars(more_kernels)
+    repeated = {name: value for name, value in names.items() if name.isupper() and name[0] != "_"}
+    del repeated["ALL"], repeated["MORE"]
     assert len(repeated) > 10 and repeated.items() <= (vars(program_format) | vars(shape)).items()

@@ -6,22 +6,37 @@ import struct
 from array import array
 from binascii import a2b_base64
 
+from ..draw.output import Output
 from ..hints import Any, SceneSpec, Settings
 from ..native import micropython, ptr16
 from ..settings import PATTERNS_FOLDER
 from .palettes import colours_of, lifted
 from .program_format import (
+    BLOCK,
     BUNDLE,
     BUNDLE_ENTRY,
     BUNDLE_ENTRY_BYTES,
     CLOCK,
     COLOURS,
+    CONTROL_BYTES,
+    COVER,
+    COVER_BYTES,
+    COVERED_MAGIC,
+    FIRST,
+    FIRST_KERNELS,
     FLAT_IN_ONE_COLOUR,
     FLIPPED,
+    FRAME_END,
     HEADER_BYTES,
+    INK_AT,
     INK_COLUMNS,
     KERNELS,
+    LEFT,
     MAGIC,
+    MEMORY_SIZE,
+    MORE_KERNELS,
+    MOST_BYTES,
+    MOST_WORK,
     MOTION,
     MOVING,
     NO_PALETTE,
@@ -35,9 +50,9 @@ from .program_format import (
     THROUGH_PALETTE,
     palette_tables,
 )
-from .scene import Scene, live
-from .shader import Shader
-from .shape import AXES_AT, AXIS_SIZE, BLOCK_SIZE, HEIGHT, PLACED, RUNS, RUNS_AT, check_of
+from .scene import BLACK, Scene, live
+from .shader import Shader, add_kernels
+from .shape import AXES_AT, AXIS_SIZE, BLOCK_SIZE, HEIGHT, PLACED, RUNS, check_of
 
 
 def _entries(bundle: Any) -> bytes:
@@ -72,24 +87,87 @@ def _source_of(spec: SceneSpec, *, is_users: bool) -> tuple[Any, list[tuple[int,
     return file, [(0, file.seek(0, 2))]
 
 
-def open_pattern(spec: SceneSpec, settings: Settings, shape: bytes, start_ms: int, least: int) -> Scene | None:
-    """None if there is no program of that name, as for a pattern that is MicroPython code."""
+class Opened:
+    """One of a pattern's files, ready to play: that for lines, or that for planes."""
+
+    def __init__(self, source: Any, start: int, size: int, spec: SceneSpec, shape: bytes, least: int) -> None:
+        source.seek(start)
+        cover = struct.unpack(COVER, source.read(COVER_BYTES))
+        if cover[0] != COVERED_MAGIC:
+            cover = (MAGIC, 0, 0, 0, size, 0, 0, 0, 0, 0, 0)
+            source.seek(start)
+        _, _, self.identity, self.rate, size, update_size, paces, update_paces, controls, numbers, flags = cover
+        self.table, self.numbers, self.flags = source.read(CONTROL_BYTES * controls), numbers, flags
+        start, kernels = source.tell(), FIRST_KERNELS
+        if flags & MORE_KERNELS:
+            from .more_kernels import MORE
+
+            add_kernels(FIRST_KERNELS, MORE)
+            kernels = KERNELS
+        self.program, self.peak = _loaded(source, start, size, spec, shape, least, kernels)
+        self.paces = _paces_in(self.program, controls, paces)
+        self.update: Any = None
+        if update_size:
+            self.update, _ = _loaded(source, start + size, update_size, spec, shape, least, kernels)
+            self.update_paces = _paces_in(self.update, controls, update_paces)
+            if not 1000 <= self.rate <= 1_000_000:
+                raise ValueError("it is damaged")
+
+
+def _paces_in(program: "array[int]", controls: int, paces: int) -> range:
+    first = program[STEPS_END] // 4 + controls
+    if first + 3 * paces > program[INK_AT] // 4:
+        raise ValueError("it is damaged")
+    return range(first, first + 3 * paces, 3)
+
+
+def open_pattern(
+    spec: SceneSpec, settings: Settings, shape: bytes, outputs: list[Output], old: Scene, least: int
+) -> Scene | None:
+    """It goes on from the `old` scene's time. None if there is no program of that name, as for MicroPython code."""
     source, spans = _source_of(spec, is_users=spec["pattern"] in settings.get("patterns", ()))
     if source is None:
         return None
-    programs, jobs, moves, peak = {}, [], False, None
+    start_us = 1000 * (spec.get("start_ms", 0) if old is BLACK else old.clock_ms())
+    versions, parts, jobs, moves = {}, [], {}, False
     with source:
-        for block in range(1, _half(1 + AXES_AT + RUNS_AT, shape), BLOCK_SIZE):
+        for output in outputs:
+            block = 1 + BLOCK_SIZE * output.number
             start, size = spans[-1 if _half(block + HEIGHT, shape) > 1 else 0]
-            if start not in programs:
-                programs[start], peak = _loaded(source, start, size, spec, shape, least)
-            program, has_gaps = programs[start], _half(block + AXES_AT + PLACED * AXIS_SIZE + RUNS, shape) > 1
-            program[CLOCK], program[CLOCK + 1] = 1000 * start_ms & 0xFFFFFFFF, 1000 * start_ms >> 32
-            jobs.append((program, 2 * block, program[STEPS_END if has_gaps else PIXELS_END]))
-            moves |= program[MOTION] == MOVING or (program[MOTION] == THROUGH_PALETTE and program[SPANS] > 0)
-    scene = Shader(spec, list(programs.values()), jobs, shape, moves=moves)
-    scene.peak = peak
-    return scene
+            if start not in versions:
+                versions[start] = Opened(source, start, size, spec, shape, least)
+            parts.append((output, versions[start]))
+    for output, opened in parts:
+        program, block = opened.program, 1 + BLOCK_SIZE * output.number
+        has_gaps = _half(block + AXES_AT + PLACED * AXIS_SIZE + RUNS, shape) > 1
+        program[CLOCK], program[CLOCK + 1] = start_us & 0xFFFFFFFF, start_us >> 32
+        jobs[output.number] = program, 2 * block, program[STEPS_END if has_gaps else PIXELS_END]
+        moves |= program[MOTION] == MOVING or (program[MOTION] == THROUGH_PALETTE and program[SPANS] > 0)
+    return _scene_of(spec, jobs, shape, [versions[start] for start in sorted(versions)], parts, old, moves)
+
+
+def _scene_of(
+    spec: SceneSpec, jobs: Any, shape: bytes, versions: list[Opened], parts: Any, old: Scene, moves: bool
+) -> Scene:
+    kind: Any = Shader
+    if any(each.update or each.paces for each in versions):
+        from .evolving import Evolving as kind
+    scene = kind(spec, jobs, shape, moves=moves)
+    for each in versions:
+        scene.peak = each.peak
+        for program in (each.program, each.update) if each.update else (each.program,):
+            scene.controls.append((program, each.table))
+            if program[INK_AT] > MOST_BYTES:
+                steps = (program[STEPS_END] - program[FRAME_END]) // STEP_BYTES
+                if steps * sum(output.pixels for output, _ in parts) > MOST_WORK:
+                    raise ValueError("it is too long for so many pixels")
+    if "controls" in spec:
+        from .controls import set_controls
+
+        set_controls(scene, spec)
+    if kind is not Shader:
+        scene.begin(versions, parts, old)
+    return scene  # type: ignore[no-any-return]
 
 
 def _half(at: int, data: bytes) -> int:
@@ -97,7 +175,7 @@ def _half(at: int, data: bytes) -> int:
 
 
 def _loaded(
-    source: Any, start: int, size: int, spec: SceneSpec, shape: bytes, least: int
+    source: Any, start: int, size: int, spec: SceneSpec, shape: bytes, least: int, kernels: int
 ) -> "tuple[array[int], int | None]":
     """The program, and its palette's peak. It is read straight into place, as there may be no room for a copy."""
     source.seek(start)
@@ -116,8 +194,8 @@ def _loaded(
     source.readinto(program, ink_at)
     if not (
         frame_end % STEP_BYTES == pixels_end % STEP_BYTES == steps_end % STEP_BYTES == HEADER_BYTES % STEP_BYTES
-        and _stay_within(HEADER_BYTES, frame_end, program, steps_end, ink_at - 8, tables_end)
-        and _stay_within(frame_end, steps_end, program, 0, ROWS_BYTES - row_bytes, tables_end)
+        and _stay_within(HEADER_BYTES, frame_end, program, kernels, steps_end, ink_at - 8, tables_end)
+        and _stay_within(frame_end, steps_end, program, kernels, 0, ROWS_BYTES - row_bytes, tables_end)
     ):
         raise ValueError("it is damaged")
     hint = program[COLOURS]
@@ -126,14 +204,17 @@ def _loaded(
     struct.pack_into(f"{tables_end - ink_at}s{len(ink)}s", program, ink_at, palette_tables(colours), ink)
     program[COLOURS], program[SPANS], program[INK_COLUMNS] = len(colours), len(colours) - 1, len(ink)
     program[FLIPPED] = spec.get("reverse", False)
+    program[MEMORY_SIZE] = program[BLOCK] = program[FIRST] = program[LEFT] = 0
     return program, None if hint == NO_PALETTE else peak
 
 
 @micropython.viper
-def _stay_within(start: int, end: int, steps: ptr16, least_out: int, most_row: int, most_word: int) -> bool:
+def _stay_within(
+    start: int, end: int, steps: ptr16, kernels: int, least_out: int, most_row: int, most_word: int
+) -> bool:
     for at in range(start >> 1, end >> 1):
         field, place = steps[at], (at - (start >> 1)) & 7
-        most = most_word if place > 4 else most_row if place else 4 * int(KERNELS) - 4
+        most = most_word if place > 4 else most_row if place else 4 * kernels - 4
         if field & 3 or field > most or (place == 1 and field < least_out):
             return False
     return True

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 _FPS = const(300)
 _LONGEST_WAIT_US = const(1_000_000)  # so that the tick counter cannot lap
+_NO_CONTROLS: SceneSpec = {"controls": {}}
 
 
 class Player(Source):
@@ -45,7 +46,7 @@ class Player(Source):
         before, self._least_lit = self._least_lit, min((output.grade.least_lit for output in outputs), default=0)
         for scene in self.scenes.values():
             if before != self._least_lit and scene.peak and scene.peak < max(before, self._least_lit):
-                scene.spec = scene.spec.copy()  # so that `play` takes it for a new style, and opens it again
+                scene.spec, scene.is_outdated = scene.spec.copy(), True
         self._period_us = int(1_000_000 / settings["standalone"].get("fps", _FPS))
         self.fade_us = int(1_000_000 * settings["standalone"].get("crossfade", 1))
         self._arrange()
@@ -69,16 +70,24 @@ class Player(Source):
                 self._arrange()
         elif afresh or old is BLACK or name_of(spec) != name_of(old.spec) or spec.get("ink") != old.spec.get("ink"):
             try:
-                self._replace(slot, self._open(spec, spec.get("start_ms", 0)), fades=fade, ends_fade=True)
+                self._replace(slot, self._open(slot, spec, BLACK), fades=fade, ends_fade=True)
             except MemoryError:  # there is no room for both scenes, so cut to the new one
+                old = BLACK
                 self._replace(slot, BLACK, ends_fade=True)
-                self._replace(slot, self._open(spec, spec.get("start_ms", 0)))
+                self._replace(slot, self._open(slot, spec, BLACK))
         elif "show" in spec:
             old.set_speed(spec)
-        elif spec is not old.spec:
-            self._replace(slot, self._open(spec, old.clock_ms()))
+        elif (old.is_outdated and spec is not old.spec) or spec | _NO_CONTROLS != old.spec | _NO_CONTROLS:
+            self._replace(slot, self._open(slot, spec, old))
+        elif "controls" in spec or "controls" in old.spec:
+            from .controls import set_controls
 
-    def _open(self, spec: SceneSpec, start_ms: int) -> Scene:
+            set_controls(old, spec)
+        else:
+            old.spec = spec
+
+    def _open(self, slot: int, spec: SceneSpec, old: Scene) -> Scene:
+        """Unless the `old` scene is BLACK, the new one goes on from where that has got to."""
         if "show" in spec:
             from .show import Show
 
@@ -90,14 +99,16 @@ class Player(Source):
         from .shape import shape_of
 
         self._shape = self._shape or shape_of(self._settings)
+        outputs = self._outputs if slot == SHARED else [self._outputs[slot]]
         try:
-            scene = open_pattern(spec, self._settings, self._shape, start_ms, self._least_lit)
+            scene = open_pattern(spec, self._settings, self._shape, outputs, old, self._least_lit)
         finally:
             if len(self._settings["standalone"]["playlist"]) == 1 or is_short_of_heap():  # else they are soon needed
                 unload("play.library", "play.palettes", "play.program_format", "play.shape")
         if scene is None:
             from .code_pattern import CodePattern
 
+            start_ms = spec.get("start_ms", 0) if old is BLACK else old.clock_ms()
             return CodePattern(spec, start_ms, self._least_lit, self._feed_watchdog)
         return scene
 

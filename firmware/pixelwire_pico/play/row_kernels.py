@@ -19,7 +19,7 @@ LAST_STEP_END = const(16)
 MEASURES = const(24)
 HEADER_BYTES = const(120)
 STEP_BYTES = const(16)
-KERNELS = const(21)
+KERNELS = const(26)
 PALETTE_TABLE_BYTES = const(128)
 
 # And these repeat shape.py's.
@@ -530,14 +530,15 @@ def ink():  # 2**30 if bit b >> 16 is set in byte a >> 16 of the table, which ha
 
 
 @micropython.asm_thumb
-def clock():  # the clock times the 96 bits at p: the product's second word, and then its third, rounded
+def clock():  # a clock times the 96 bits at p: the product's second word, and then its third, rounded
+    mov(r9, r1)  # the clock lies as far past `a` as the header's does past the program's start
     mov(r1, 0)  # twice the half-word of the product
     mov(r2, 0)  # r3 and r2 are its sum, with what was carried
     mov(r3, 0)
     label(COLUMN)
     mov(r4, 0)
     label(TERM)
-    mov(r5, r8)
+    mov(r5, r9)
     add(r5, r5, r4)
     ldrh(r5, [r5, 4 * CLOCK])
     sub(r6, r1, r4)

@@ -22,6 +22,8 @@ class Scene(Source):
         self.seconds = 0.0  # its own length, if it has one
         self.wait_us = NEVER  # until it changes
         self.peak: int | None = None  # the highest level in its palette, if it is coloured by one
+        self.controls: list[Any] = []  # each of a pattern's programs, and the table of its controls
+        self.is_outdated = False  # so the next spec that it is given opens it again
         self.has_begun = False  # its clock starts with its first frame, however long it took to open
         self._rest = 0
         self.set_speed(spec)
