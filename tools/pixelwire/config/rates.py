@@ -6,16 +6,12 @@ with those on its pins. A unit is one channel of one pixel.
 
 from typing import Literal, NamedTuple
 
-from pixelwire_pico import memory
 from pixelwire_pico.draw.currents import Currents
-from pixelwire_pico.receive.parser import ONE_FRAME
 from pixelwire_pico.receive.pxw import HEADER_SIZE, PACKET
 from pixelwire_pico.send import waveform
 from pixelwire_pico.send.encoder import Encoder
-from pixelwire_pico.send.lanes import slots_for
-from pixelwire_pico.settings import scenes_of
 
-from . import limits, usb_speed
+from . import heap, limits, usb_speed
 from .loading import Config
 
 COMPRESSED_SHARE = 0.25  # of its size, that a frame of a light show has once it is compressed
@@ -41,12 +37,6 @@ _EXTRACTED_PIXEL = 330  # white, from 16
 _TRANSPOSED_BYTE = (9, 11)  # for units of one byte and of two
 _CHUNK = 14_000  # for each 256 pixels of an output that are not looked up
 _LAST_PART = 70_000  # the end of a frame that is drawn behind DMA, which the wire waits for
-
-_STARTING_BYTES = 95_500  # of the heap, when the buffers are shared out
-_BUILDING_BYTES = 9500  # of that, which the firmware counts as free, since it soon will be
-_OUTPUT_BYTES = 700
-_SKIPPING_BYTES = 4000
-_PLAYING_BYTES = 17_000  # with less than this left, a pattern takes the second frame's room as it starts
 
 
 class Rate(NamedTuple):
@@ -80,26 +70,9 @@ class Rates:
             if "max_milliamps" in spec or "max_milliamps" in self._settings:
                 self._weighed_units += spec["pixels"] * len(chip.order)
                 self._series_units += spec["pixels"] * len(chip.order) * Currents(chip, spec).series
-        self._share_out_memory()
-
-    def _share_out_memory(self) -> None:
-        """As building.py does, in the firmware."""
-        settings, sizes = self._settings, {pin: each.size for pin, each in self._encoders.items()}
-        buffers = 0
-        for pin, count in settings.get("lanes", []):
-            size, encoder = slots_for(count) * max(sizes.pop(pin + lane) for lane in range(count)), self._encoders[pin]
-            buffers += size
-            self._transposing += size * _TRANSPOSED_BYTE[encoder.unit - 1]
-        buffers += sum(sizes.values())
-        pixels = max(self._config.pixels, settings.get("sender_cells", 0))
-        free = self._config.board.heap_bytes - _STARTING_BYTES
-        share = memory.for_frames(settings, pixels, free + _BUILDING_BYTES - memory.needed(settings))
-        smoothing = 2 * self._units * (2 if settings.get("blend") else 1) * self._smooths
-        free -= share * pixels + buffers + smoothing + _OUTPUT_BYTES * len(self._encoders) + 5000
-        free -= _SKIPPING_BYTES * bool(settings.get("skip_file") or any("skip" in spec for spec in settings["outputs"]))
-        plays = any(scene != {"pattern": "off"} for scene in scenes_of(settings))
-        self._has_two_frames = share > ONE_FRAME and not (plays and free < _PLAYING_BYTES)
-        self._has_two_buffers = free > buffers + memory.reserve(settings)
+        for pin, size in heap.lane_buffers(self._settings).items():
+            self._transposing += size * _TRANSPOSED_BYTE[self._encoders[pin].unit - 1]
+        self._has_two_frames, self._has_two_buffers, _ = heap.shares(config.settings, config.board)
 
     def _refresh(self) -> float:
         """Cycles to encode the levels that smoothing holds."""
@@ -132,15 +105,16 @@ class Rates:
             in_turn = max(in_turn, self._wire + work / self._hz)
         return _slowest(wire=wire, usb=usb, cpu=(work + size * _RECEIVED_BYTE) / self._hz, memory=in_turn)
 
-    def played(self, pattern_cycles: float) -> Rate:
-        """`pattern_cycles` is what the patterns' own steps take for one frame."""
+    def played(self, pattern_cycles: float, updating_cycles: float = 0) -> Rate:
+        """What the patterns' own steps take for one frame; and their updates, in a second."""
         work = self._fixed + pattern_cycles + _PACKED_UNIT * self._units + _EXTRACTED_PIXEL * self._white_pixels
         for _, spec in self._config.outputs():
             is_balanced = spec.get("brightness", 1) < 1 or min(spec.get("white_balance", [1])) < 1
             work += 3 * spec["pixels"] * (_GRADED_UNIT * (spec.get("gamma") != 1) + _BALANCED_UNIT * is_balanced)
             work += _CHUNK * -(-spec["pixels"] // 256)
         work += self._refresh() if self._smooths else self._dimming() + self._transposing
-        cpu, asked = work / self._hz, 1 / self._settings["standalone"].get("fps", _USUAL_FPS)
+        cpu = work / max(self._hz - updating_cycles, self._hz / 4)
+        asked = 1 / self._settings["standalone"].get("fps", _USUAL_FPS)
         return _slowest(wire=self._wire, cpu=cpu, fps=asked, memory=0 if self._has_two_buffers else cpu + self._wire)
 
 
