@@ -15,40 +15,48 @@ from pixelwire import PixelwireError
 from pixelwire.config import loading
 from pixelwire.device import live_patterns, state
 from pixelwire.shading import assembling, compiler
+from pixelwire.shading.compiled import Compiled
 from pixelwire_pico.play import program_format as form
 from pixelwire_pico.play import row_kernels
 from rig import LONG, SEED, Rig, adalight, files_on, noise, ours, output
-from shades import IMPORTS, PLASMA, by_cpython, differences, generated, grey, matrix, program_of, simulated
+from shades import IMPORTS, LIFE, PLASMA, by_cpython, differences, generated, grey, matrix, program_of, simulated
 
 EVERY_KERNEL = f"""{IMPORTS}
+TABLE = [i * i % 7 / 7 for i in range(300)]
 def shade(x, y, t, z, index, count):
     a = noise(x * 5 - t, y * 3 + z) + random(index, int(t)) * hypot(x - wave(t), y - 0.5) + min(t / 2e4, 1)
     b = atan2(y - 0.5, x - wave(t / 3)) * x / text_width() + ink(index, 3) / 4
+    b += ((index * index ^ 5) & 7) / 8 + TABLE[index * 5]
     return abs(a - 1) if x < y else gradient(z, x)[0], wave(b + t * y), palette(a, max(b, 0.2))[1]
 """
 
 
 BETWEEN_GUARDS = """
 import struct
+from uctypes import addressof
 from pixelwire_pico.play import library, row_kernels, scene, shader, shape
 GUARD, outcomes = b"\\xa5" * 512, []
 places, spec = shape.along([4]), {"pattern": "mine", "live": True}
+class Strip:
+    number, pixels = 0, 4
 for case in cases:
     scene.live["mine"] = damaged = bytearray(program)
     for at, value in case:
         struct.pack_into("<H", damaged, at, value)
     try:
-        opened = library.open_pattern(spec, {}, places, 0, 0)
+        opened = library.open_pattern(spec, {}, places, [Strip], scene.BLACK, 0)
     except ValueError:
         outcomes.append("refused")
         continue
     own, block, end = opened._jobs[0]
+    remembered = bytearray(GUARD + bytes(8) + GUARD)
+    own[1], own[8], own[9] = 4, addressof(remembered) + 512, addressof(remembered) + 512  # the memory
     own[13], own[14], own[16] = 256, block, end  # LEFT, BLOCK and LAST_STEP_END
-    parts = [bytearray(GUARD + bytes(each) + GUARD) for each in (own, shader._work, bytes(8 * 256))]
+    parts = [bytearray(GUARD + bytes(each) + GUARD) for each in (own, shader.work, bytes(8 * 256))]
     own, work, levels = (memoryview(each)[512:] for each in parts)
     row_kernels.run(own, work, places, levels)
-    is_intact = all(each[:512] == each[-512:] == GUARD for each in parts) and work[:84] == shader._work[:84]
-    outcomes.append("harmless" if is_intact else case)
+    is_intact = all(each[:512] == each[-512:] == GUARD for each in parts + [remembered])
+    outcomes.append("harmless" if is_intact and work[:104] == shader.work[:104] else case)
 print(outcomes)
 """
 
@@ -93,7 +101,10 @@ def test_the_pico_and_the_simulator_agree_to_the_last_bit(tree):
         (generated(SEED + seed), {"start_ms": 7**seed % 10**10, "palette": "fire"})
         for seed in range(200 if LONG else 4)
     ]
-    cases += [(f"{IMPORTS}def shade(x, y):\n    return hsv(x, 1, 3 * y - 1.1)", {})]
+    cases += [
+        (f"{IMPORTS}def shade(x, y):\n    return hsv(x, 1, 3 * y - 1.1)", {}),
+        (LIFE, {"controls": {"tint": "#20ff80"}}),
+    ]
     assert live_patterns.shape_of(tree.pico) == setup.shape
     kernels = set()
     for source, spec in cases:
@@ -101,9 +112,10 @@ def test_the_pico_and_the_simulator_agree_to_the_last_bit(tree):
             program = program_of(source, setup)
             wanted = np.rint(65535 * simulated([program], setup, 0, **spec))
             wanted[3] = 0
-            assert (sent(tree, program, **spec) == wanted).all() and not wanted[10].any()
-            end = struct.unpack_from("<I", program, 4 * form.STEPS_END)[0]
-            kernels |= set(program[form.HEADER_BYTES : end : form.STEP_BYTES])
+            assert (sent(tree, program, **spec) == wanted).all() and not wanted[10].any(), source
+            for each in (Compiled.of(program).shade, Compiled.of(program).update):
+                end = struct.unpack_from("<I", each, 4 * form.STEPS_END)[0] if each else 0
+                kernels |= set(each[form.HEADER_BYTES : end : form.STEP_BYTES])
     assert len(kernels) == len(assembling.KERNELS) == form.KERNELS
     scenes_to_try = [{"pattern": name} for name in (NAMES if LONG else ["aurora", "fireworks", "wipe"])]
     for scene in [*scenes_to_try, {"pattern": "fire", "colors": [0x2080FF]}]:
@@ -131,7 +143,7 @@ def test_the_strips_show_what_cpython_computes_after_four_hours(rig):
 
 def test_a_pattern_that_was_stored_in_format_1_keeps_playing(rig):
     """The file is this source, as it was compiled for these pixels. Never make it again."""
-    source = EVERY_KERNEL.replace("    a = ", "    y = 0.93 - x\n    a = ")
+    source = EVERY_KERNEL.replace("    a = ", "    y = 0.93 - x\n    a = ").replace("b += ", "_ = ")
     rig.use(output(pixels=12))
     shown = sent(rig, (SECOND / "every_kernel.pxp").read_bytes(), start_ms=7300) / 255
     assert differences(shown ** (1 / 2.2), by_cpython(source, 12, 1, 7.3)).max() < 1
@@ -149,8 +161,8 @@ def test_the_clock_carries_into_its_second_word(rig):
 def test_a_damaged_program_is_refused_or_harmless(rig):
     """Whatever passes the check is run between guard bytes, round the program, its rows and its levels."""
     program, chance = program_of(EVERY_KERNEL, rig.virtual.config), random.Random(SEED)
-    once, rows = form.HEADER_BYTES, struct.unpack_from("<I", program, 4 * form.FRAME_END)[0]
-    end = struct.unpack_from("<I", program, 4 * form.STEPS_END)[0]
+    rows, _, end = (form.COVER_BYTES + each for each in struct.unpack_from("<3I", program, form.COVER_BYTES + 8))
+    once = form.COVER_BYTES + form.HEADER_BYTES
     for at, value in (
         (once, 4 * form.KERNELS),
         (once + 2, 4 * row_kernels._LEVELS),
@@ -164,11 +176,19 @@ def test_a_damaged_program_is_refused_or_harmless(rig):
 
     def damage():
         step = chance.randrange(once, end, form.STEP_BYTES)
-        edges = [0, once, end, len(program), form.ROWS_BYTES, form.ROWS_BYTES - 256]
+        edges = [
+            0,
+            form.HEADER_BYTES,
+            end - form.COVER_BYTES,
+            len(Compiled.of(program).shade),
+            form.ROWS_BYTES,
+            form.ROWS_BYTES - 256,
+        ]
         out = max(0, chance.choice(edges) + 4 * chance.randint(-4, 4))
         return chance.choice([(step, 4 * chance.randrange(form.KERNELS)), (step + 2, out)])
 
-    cases = [[damage() for _ in range(2)] for _ in range(300 if LONG else 24)]
+    cases = [[damage() for _ in range(2)] for _ in range(300 if LONG else 20)]
+    cases += [[(step, 4 * assembling.KERNELS.index("store"))] for step in range(rows, rows + 160, 32)]
     rig.repl(f"program, cases = {program!r}, {cases!r}")
     outcomes = rig.repl(BETWEEN_GUARDS)
     assert set(outcomes) == {"refused", "harmless"}

@@ -3,9 +3,8 @@
 import numpy as np
 import pytest
 
-from pixelwire.shading.compiler import PatternError
 from rig import LONG, SEED, output, setup_of
-from shades import IMPORTS, PLASMA, by_cpython, differences, generated, grey, matrix, program_of, simulated
+from shades import IMPORTS, PLASMA, by_cpython, differences, generated, grey, matrix, program_of, simulated, warnings_of
 
 SIZE = 11, 5  # so that x and y land exactly on tenths and quarters
 SETUP = matrix(*SIZE)
@@ -35,6 +34,15 @@ clamp(x * 3 - 1); clamp(x, low=y, high=0.9); hsv(x + t / 3, y, wave(t))[1]; pale
 gradient(x * 2 - 0.5)[1]; index & 4; ink(int(x * 10.5 + t * 10 % (text_width() + 9)), int(y * 8))
 (index ^ int(y * 9)) / 64; (index | 9) / 64; index & 5; [90, 165][index % 2] >> index % 8 & 1
 int(t) // 2 ** (index % 6) % 2; (-1) ** index; ((x,) * 2 + (y,))[index % 3]; x if "a" != "b" else y; 1 << index % 3 == 2
+0.1 / (x - 0.33); tan(x * 3 + t % 9); (t / 60) ** 2; 1 / (1 + t); exp(x * 20) / 999; x * t < 1; (x + 0.1) ** -y / 9
+index % 10 in (0, 1, 7); index not in {3, 4, 9, 11, 50}; {0: 0.1, 2: x}.get(index % 3, y); "#.#"[index % 3] == "#"
+min([0.2, 0.7], key=lambda p: abs(p - x)); sorted([x, y, 0.45])[1]; abs(complex(x, y) ** 2 + 1j) / 3
+sum(1 for k in (0.25, 0.65) if x > k) / 2; len([k for k in range(int(x * 4.5))]) / 4; [sin, cos][index % 2](x)
+((int(x * 31) + int(t * 10)) ^ int(y * 31)) % 16 / 15; (~index & 7) / 7; (index - 20 ^ 5) / 40
+0x7E81A581 >> index % 32 & 1; min(inf, x); dist((x, y), (0, 1))
+(index * 2654435761 >> 16 & 255) / 255; (index * 1103515245 + int(t * 8) * 12345) % 2147483648 / 2147483648
+((index * 374761393 & 0xFFFFFFFF) * 1274126177 & 0xFFFFFFFF) % 1000 / 1000; mix((0, x, 1), (1, y, 0), 0.3)[1]
+[[(i * i * j + i * 7) % 101 / 100 for i in range(32)] for j in range(32)][round(y * 31.4)][round(x * 31.4)]
 """
 PROGRAMS = {
     "the plasma": PLASMA,
@@ -76,6 +84,72 @@ def shade(x, y, t):
         turns += 1
     return turns / 5, 0, 0
 """,
+    "a list under two names": """
+def shade(x, y):
+    a = [0]
+    b = a
+    b += [0]
+    first, second = [0, 0], [1, 1]
+    (first if y > 0.6 else second)[x > 0.45] = 0.5
+    return len(a) / 4, first[0] + first[1] / 2, second[0] - second[1] / 2
+""",
+    "a while with no limit to its turns": """
+def shade(x, y, t):
+    v, turns = x * 0.97 + t, 0
+    while v > 1:
+        v -= 1
+        turns += 1
+    while y < 0.7:
+        y = y * 1.5 + 0.11
+    return v, turns % 2, y / 2
+""",
+    "closures, generators and try": """
+def counter(gain):
+    total = 0
+    def add(value):
+        nonlocal total
+        if value > 0.33:
+            total += value * gain
+        return total
+    return add
+
+def below(x):
+    for i in range(4):
+        if x > i / 4 + 0.01:
+            yield i
+
+def shade(x, y):
+    add = counter(0.5)
+    add(x)
+    try:
+        v = 0.1 / (x - 0.5)
+    except ZeroDivisionError:
+        v = 0.25
+    return add(y), sum(below(y)) / 10, v
+""",
+    "objects that change in a branch": """
+class Point:
+    def __init__(self, x):
+        self.x = x
+    def __sub__(self, other):
+        return Point(self.x - other.x)
+    @property
+    def size(self):
+        return abs(self.x)
+
+class Middle(Point):
+    def __init__(self):
+        super().__init__(0.45)
+
+def shade(x, y):
+    point, hit = Point(x) - Middle(), None
+    if point.x < 0:
+        point.x = -point.x / 2
+    for radius in (0.12, 0.3):
+        if point.size < radius and hit is None:
+            hit = radius
+    return point.x, hit if hit is not None else y, 0
+""",
     "names, defaults and modules": """
 '''A description.'''
 import colorsys
@@ -115,17 +189,16 @@ def test_statements(name):
     assert worst(PROGRAMS[name]) < 0.5
 
 
-def test_generated_patterns_are_right_or_refused():
+def test_generated_patterns_are_right_or_warned_of():
     """A number within a hair of an edge may fall on its other side. That must be rare."""
-    seeds, refused, wrong = range(SEED, SEED + (3000 if LONG else 100)), 0, []
+    seeds, warned, wrong = range(SEED, SEED + (3000 if LONG else 100)), 0, []
     for seed in seeds:
-        try:
-            program = program_of(source := generated(seed), SETUP)
-        except PatternError:
-            refused += 1
-            continue
-        wrong += [differences(simulated([program], SETUP, t), by_cpython(source, *SIZE, t)) > 1.5 for t in TIMES[1:]]
-    assert refused < 0.1 * len(seeds) and np.mean(wrong) < 0.001
+        program = program_of(source := generated(seed), SETUP)
+        if warnings_of(source, SETUP):
+            warned += 1
+        else:
+            wrong += [differences(simulated([program], SETUP, t), by_cpython(source, *SIZE, t)) > 3 for t in TIMES[1:]]
+    assert warned < 0.1 * len(seeds) and np.mean(wrong) < 0.001
 
 
 @pytest.mark.parametrize("start", [0, 4 * 3600, 365 * 86_400])

@@ -8,7 +8,7 @@ import pytest
 from pixelwire.shading import compiler
 from pixelwire.shading.compiler import PatternError
 from rig import SEED
-from shades import IMPORTS, PLASMA, generated, matrix, program_of
+from shades import IMPORTS, LIFE, PLASMA, generated, matrix, program_of
 
 SETUP = matrix(6, 4)
 
@@ -16,49 +16,26 @@ SETUP = matrix(6, 4)
 @pytest.mark.parametrize(
     ("line", "advice"),
     [
-        ("v = 1 / x", r"max\(d, 0.01\)"),
-        ("v = x % (y - y)", "divide by zero"),
-        ("v = 1 / 0", "Python could not"),
-        ("v = sqrt(x - 0.5)", r"max\(v, 0\)"),
-        ("v = log(x)", r"log\(max"),
-        ("v = asin(2 * x)", "-1 to 1"),
-        ("v = tan(t)", "sin and cos"),
-        ("v = x ** -y", "0 to a power"),
-        ("v = sin(t * t)", "t % 10"),
-        ("v = 1 / (1 + t)", "t % 10"),
-        ("v = exp(t)", "t % 10"),
-        ("v = x * t < 1", "t % 10"),
-        ("v = sin(t * sin(t))", "t % 60"),
-        ("v = sin(x * 12.9898 + y * 78.233) * 43758.5453 % 1", r"random\(index\)"),
-        ("v = exp(x * 40)", "might reach"),
-        ("v = x * 1e30", "too large"),
-        ("v = 10 ** 10 ** 10", "Python could not"),
-        ("v = x + 1e999", "too large"),
-        ("v = random(x)", r"int\(x \* 20\)"),
-        ("v = [0, 1][int(x * 2)]", "i % 2"),
-        ("v = [0, 1][x]", r"int\(i\)"),
-        ("v = x & 5", "whole numbers"),
-        ("v = sin(index * 12.9898) * 43758.5453 % 1 if 700 < t < 900 else 0", r"random\(index\)"),
-        ("import colorsys; v = colorsys.hsv_to_rgb(x - t, 1, 1)[0]", "hue % 1"),
-        ("v = hsv(x) * 0.5", "r, g, b = "),
+        ("v = 10 ** 10 ** 10", "Python would stop"),
+        ("v = hsv(x) * 0.5", "for c in colour"),
+        ("v = hsv(x) * x", "for c in colour"),
         ("v = sin(x, y)", "2 arguments"),
         ("v = clamp(x, top=2)", "top"),
         ("v = sine(x)", "Did you mean 'sin'"),
         ("v = z", r"def shade\(z"),
         ("v = v + 1", "before it is set"),
-        ("v = (x > 0.5) in (1, 2)", "== and"),
-        ("v = (lambda: 1)()", "def"),
-        ("v = x.real", "no .real"),
+        ("v = x.size", "no .size"),
         ("v = shade(x, y, t, index)", "calling itself"),
-        ("while x < 1: x += 1", "range"),
-        ("for i in range(index): pass", "fixed"),
-        ("for i in range(10 ** 9): pass", "at most 256"),
-        ("v = sum(sin(x * i + j) for i in range(200) for j in range(200))", "too long"),
-        ("global total", "keeps nothing"),
-        ("import random", "pixelwire.shade import random"),
-        ("from time import time", "Use t"),
-        ("print(x)", "Remove it"),
-        ("v = open('ran', 'w')", "not defined"),
+        ("v = str(x)", "only on what is fixed"),
+        ("v = f'{x}'", "numbers that are fixed"),
+        ("v = '{0.__class__}'.format(1)", "too intricate"),
+        ("v = (1).__class__", "no .__class__"),
+        ("v = slider(1, 0, 2)", "at the top of the file"),
+        ("v = memory()", "Add `def update"),
+        ("for i in range(10 ** 9): pass", "65,536"),
+        ("import os", "cannot import os"),
+        ("v = open('ran', 'w')", "have no open"),
+        ("v = eval('1')", "have no eval"),
         ("v = (x +* 2)", "Correct the Python"),
         ("break", "Correct the Python"),
     ],
@@ -76,15 +53,18 @@ def test_a_line_that_cannot_work(line, advice, tmp_path, monkeypatch):
         ("", "line 1: there is no function `shade`"),
         ("def shade(x, y, t):\n    return sin(x), 0, 0", "line 2: .*from math import sin"),
         ("def shade(x, y, t):\n    return hsv(x)", "line 2: .*from pixelwire.shade import hsv"),
-        ("def shade(x, y, t):\n    return x", "line 2: .*v, v, v"),
-        ("def shade(x, y, t):\n    return 255 * x, 0, 0", "line 2: .*Divide them by 255"),
+        ("def shade(x):\n    return x, x", "line 2: .*has 2 numbers"),
+        ("def shade(x):\n    return 'purpel'", "line 2: 'purpel' is not a colour"),
         ("def shade(x, y, t, size):\n    return 0, 0, 0", "line 1: shade cannot be given 'size'"),
-        ("def shade(x, y, t):\n    if x > 0.5:\n        return 1, 1, 1", "line 1: .*each `return`"),
-        ("def shade(x, y, t):\n    if x > 0.5:\n        v = 1\n    return v, v, v", "line 4: .*before the `if`"),
-        ("L = [0]\ndef shade(x, y, t):\n    L[0] += 1\n    return 0, 0, 0", "line 3: .*only plain names"),
+        ("L = [0]\ndef shade(x, y, t):\n    L[0] += 1\n    return 0, 0, 0", "line 3: .*import `memory`"),
+        ("n = 0\ndef shade(x):\n    global n\n    n += 1\n    return 0, 0, 0", "line 4: .*import `memory`"),
+        (f"{IMPORTS}A = slider(3, 0, 1)", "line 3: a slider takes its default"),
+        (f"{IMPORTS}A = picker('blu')", "line 3: a picker takes a colour"),
+        (LIFE.replace("PACE =", "STEPS = 0\nPACE ="), "line 4: STEPS is how often"),
+        (f"{IMPORTS}def update():\n    return [memory()[0]] * 5\ndef shade():\n    return 0", "line 4"),
         (f"{IMPORTS}PALETTE = 'fyre'\ndef shade(x, y, t):\n    return palette(x)", "line 3: .*Did you mean 'fire'"),
         ("def shade(x, y, t):\n    return " + "-" * 5000 + "x, 0, 0", "nested too deeply"),
-        ("def f(d):\n    return 1 / d\ndef shade(x):\n    return f(2), f(x), 0", "line 2: .*f is called on line 4"),
+        ("def f(d):\n    return d.size\ndef shade(x):\n    return f(2), f(x), 0", "line 2: .*f is called on line 4"),
         ("def shade(index, time):\n    return time, 0, 0", "line 1: .*by their names"),
         ("#" * 70_000, "at most 65,536"),
     ],
@@ -92,6 +72,43 @@ def test_a_line_that_cannot_work(line, advice, tmp_path, monkeypatch):
 def test_a_file_that_cannot_work(source, message):
     with pytest.raises(PatternError, match=message):
         program_of(source, SETUP)
+
+
+ESCAPE = """from math import sin
+def shade(x, y, t):
+    a = b = 0
+    for n in range({}):
+        a, b = a * a - b * b + x * 3 - 2 + sin(t) / 10, 2 * a * b + y * 2 - 1
+        if a * a + b * b > 4:
+            return n / 20, 0, 0
+    return 0, 0, 0
+"""
+
+
+def test_a_loop_that_is_too_long_plays_once_it_is_cut_as_the_message_says():
+    with pytest.raises(PatternError, match=r"line 4: .*at most \d+ turns") as refusal:
+        program_of(ESCAPE.format(200), SETUP)
+    assert program_of(ESCAPE.format(refusal.value.text.split()[-2]), SETUP)
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        "while True: pass",
+        "a = (x, 1)\n    for i in range(60): a = (a, a)\n    v = a[index % 2] == a",
+        "v = [[0] * 60_000 for i in range(60_000)]",
+        "v = 'a' * 60_000\n    v = v.replace('a', v)",
+        "v = '{:999999999}'.format(1)",
+        "v = 'a'.ljust(10 ** 10)",
+        "v = 3\n    while True: v *= v",
+        "f = lambda n: f(n - 1) + f(n - 1) if n else x\n    v = f(22)",
+        "v = sum(sin(x * i + j) for i in range(200) for j in range(200))",
+    ],
+)
+def test_what_would_take_an_age_or_all_of_the_memory_is_refused(lines):
+    """`make bench` times such texts."""
+    with pytest.raises(PatternError, match=r"too long|too intricate|too large"):
+        program_of(f"{IMPORTS}def shade(x, index):\n    {lines}\n    return 0, 0, 0\n", SETUP)
 
 
 def test_any_slip_of_the_hand_compiles_or_is_refused():
@@ -123,7 +140,8 @@ def test_any_slip_of_the_hand_compiles_or_is_refused():
         setattr(chosen, field, [piece] * chance.randrange(4) if field == "args" else piece)
         try:
             outcomes.add(bool(program_of(ast.unparse(tree), SETUP)))
-        except PatternError:
+        except PatternError as error:
+            assert "could not translate" not in error.text, ast.unparse(tree)
             outcomes.add(False)
     assert outcomes == {True, False}
 

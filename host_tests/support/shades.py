@@ -1,9 +1,9 @@
 """Patterns for tests, and what CPython itself makes of them."""
 
-import inspect
 import random
 
 import numpy as np
+from PIL import ImageColor
 
 from pixelwire import shade
 from pixelwire.config.font import columns_of
@@ -12,6 +12,20 @@ from pixelwire_pico.play.palettes import PALETTES
 from rig import output, setup_of
 
 IMPORTS = "from math import *\nfrom pixelwire.shade import *\n"
+LIFE = """from pixelwire.shade import memory, picker, random, slider, wave
+
+TINT = picker("orange")
+PACE = slider(1, -2, 2)
+
+def update(index, t):
+    if t == 0:
+        return random(index) < 0.4
+    near = sum(memory(dx, dy) for dx in (-1, 0, 1) for dy in (-1, 0, 1)) - memory()
+    return near == 3 or (near == 2 and memory() == 1)
+
+def shade(x, t):
+    return [level * memory() * (0.5 + wave(t * PACE + x) / 2) for level in TINT]
+"""
 PLASMA = """from math import sin
 
 def shade(x, y, t):
@@ -35,22 +49,50 @@ def program_of(source, setup):
     return compiler.for_shape(source, "mine.py", setup.shape, setup.lengths)
 
 
+def warnings_of(source, setup):
+    return compiler.translated(source, "mine.py", setup.shape, setup.lengths).warnings("mine.py")
+
+
 def simulated(programs, setup, seconds, **spec):
     return playback.levels_at(programs, spec, setup.places, seconds) / 65535
 
 
-def by_cpython(source, width, height, seconds):
-    """The pattern itself, run on a straight matrix."""
-    exec(source, names := {})
+def _called(function, width, height, seconds, index):
+    row, column = divmod(index, width)
+    longer = max(width, height, 2) - 1
+    given = {"x": column / max(width - 1, 1), "y": row / max(height - 1, 1), "z": 0, "t": seconds, "index": index}
+    given |= {"count": width * height, "width": width, "height": height}
+    given |= {"across": (column - (width - 1) / 2) / longer, "down": (row - (height - 1) / 2) / longer}
+    return function(
+        **{
+            name: given[name]
+            for name in function.__code__.co_varnames[: function.__code__.co_argcount]
+            if name in given
+        }
+    )
+
+
+def by_cpython(source, width, height, seconds, empty=None):
+    """The pattern itself, run on a straight matrix. For one with memory, `empty` is what that starts as."""
+    exec(source, names := {"__name__": __name__})
     shade._colours, shade._text = PALETTES[names.get("PALETTE", "rainbow")], names.get("TEXT", "pixelwire")
     assert columns_of(shade._text)
-    wanted, longer, colours = inspect.signature(names["shade"]).parameters, max(width, height, 2) - 1, []
-    for index in range(width * height):
+    kept, steps, colours = {}, names.get("STEPS", 30), []
+
+    def at(index, name, moment):
         row, column = divmod(index, width)
-        given = {"x": column / max(width - 1, 1), "y": row / max(height - 1, 1), "z": 0, "t": seconds, "index": index}
-        given |= {"count": width * height, "width": width, "height": height}
-        given |= {"across": (column - (width - 1) / 2) / longer, "down": (row - (height - 1) / 2) / longer}
-        colours.append(names["shade"](**{name: given[name] for name in wanted if name in given}))
+        shade._recall = lambda dx, dy: kept.get((column + dx, row + dy), empty)
+        return _called(names[name], width, height, moment, index)
+
+    for step in range(0 if empty is None else int(seconds * steps) + 1):
+        numbers = np.array([at(index, "update", step / steps) for index in range(width * height)], float).clip(0, 1)
+        kept = {(index % width, index // width): each for index, each in enumerate(numbers.tolist())}
+    for index in range(width * height):
+        try:
+            colour = at(index, "shade", seconds)
+        except (ArithmeticError, ValueError):  # such as 1 / 0, at one pixel
+            colour = [np.nan] * 3
+        colours.append(np.divide(ImageColor.getrgb(colour), 255) if isinstance(colour, str) else colour)
     return np.array(colours, float).clip(0, 1)
 
 

@@ -5,20 +5,44 @@ These definitions are what the words mean, and let a pattern run under CPython t
 
 import colorsys
 import math
+from collections.abc import Callable
+from random import random as _any_share
+from typing import Any
 
 from pixelwire_pico.play.palettes import PALETTES
 
 from . import chance
+from .config.colours import colour_of
 from .config.font import ROWS, columns_of
 
 __all__ = ["Colour", "clamp", "gradient", "hsv", "ink", "mix", "noise", "palette", "random", "smoothstep"]
-__all__ += ["square", "text_width", "triangle", "wave"]
+__all__ += ["memory", "picker", "slider", "square", "text_width", "triangle", "wave"]
 
 Colour = tuple[float, float, float]
 
 # Under CPython, these stand for the chosen palette and text.
 _colours: tuple[int, ...] = PALETTES["rainbow"]
 _text = "pixelwire"
+_recall: Callable[[int, int], Any] = lambda _dx, _dy: 0.0  # noqa: E731  # and this for the memory
+
+
+def slider(default: float, least: float = 0, most: float = 1) -> float:
+    """A number that can be changed as the pattern plays. It is named by the variable that it is given to."""
+    return default
+
+
+def picker(colour: str | Colour = "white") -> Colour:
+    """A colour, likewise."""
+    if not isinstance(colour, str):
+        red, green, blue = (level / (1 if max(colour) <= 1 else 255) for level in colour)
+    else:
+        red, green, blue = (level / 255 for level in colour_of(colour).to_bytes(3))
+    return red, green, blue
+
+
+def memory(dx: int = 0, dy: int = 0) -> Any:
+    """What `update` last returned for this pixel, or for the one that is dx to its right and dy below it."""
+    return _recall(dx, dy)
 
 
 def clamp(value: float, low: float = 0, high: float = 1) -> float:
@@ -26,8 +50,10 @@ def clamp(value: float, low: float = 0, high: float = 1) -> float:
     return min(max(value, low), high)
 
 
-def mix(first: float, second: float, share: float) -> float:
-    """From `first`, at a share of 0, to `second`, at 1."""
+def mix(first: Any, second: Any, share: float) -> Any:
+    """From `first`, at a share of 0, to `second`, at 1. They are numbers, or colours."""
+    if isinstance(first, tuple | list):
+        return tuple(mix(a, b, share) for a, b in zip(first, second, strict=True))
     return first + (second - first) * share
 
 
@@ -55,11 +81,13 @@ def noise(x: float, y: float = 0, z: float = 0) -> float:
     """Smooth hills and hollows from 0 to 1, about 1 apart."""
     column, row, layer = math.floor(x), math.floor(y), math.floor(z)
     near, far = (chance.plane(column + chance.DEPTH * each, row, x % 1, y % 1) for each in (layer, layer + 1))
-    return mix(near, far, chance.eased(z % 1))
+    return float(mix(near, far, chance.eased(z % 1)))
 
 
 def random(*seeds: int) -> float:
-    """From 0 to just under 1, and always the same for the same whole numbers."""
+    """From 0 to just under 1, and always the same for the same whole numbers. With none, it is new each time."""
+    if not seeds:
+        return _any_share()
     result = 0
     for seed in seeds:
         result = chance.scrambled(int(seed), result)

@@ -26,6 +26,7 @@ from . import font, layout, limits, patterns, placing, schema, shape, sharing, t
 from .boards import Board, all_boards
 from .shape import Places
 
+ONLY_A_SPEED = "a show takes a speed, but no palette, colors, direction or text, and it has no controls."
 _MOST_LISTED_SKIPS = 64
 _POWER_KEYS = ("power_pin", "power_active_low", "power_off_after", "power_settle")
 _Table = TypeVar("_Table", bound=schema.Table)
@@ -52,6 +53,9 @@ class Config:
     @property
     def places(self) -> Places:
         return Places.of(self.shape, self.lengths)
+
+    def slots(self) -> list[tuple[list[SceneSpec], Places]]:
+        return shape.slots_of(self.settings, self.shape)
 
     def quiet(self) -> "Config":
         """The same strips, with nothing on the wire but what a PC sends."""
@@ -214,13 +218,15 @@ def scene_spec(scene: schema.Scene, folder: Path, own_patterns: dict[str, Path])
     )
     if scene.direction == "reverse":
         spec["reverse"] = True
+    if controls := {name: value for name, value in (scene.controls or {}).items() if value is not None}:
+        spec["controls"] = controls
     if scene.text is not None:
         spec |= {"text": scene.text, "ink": base64.b64encode(font.columns_of(scene.text)).decode()}
     if scene.show is None:
         usual = "text" if scene.text else "rainbow"
         return SceneSpec(pattern=patterns.resolve(scene.pattern or usual, folder, own_patterns)) | spec
-    if spec.keys() & {"palette", "colors", "reverse", "text"}:
-        raise PixelwireError(f"show {scene.show!r}: a show takes a speed, but no palette, colors, direction or text.")
+    if spec.keys() & {"palette", "colors", "reverse", "text", "controls"}:
+        raise PixelwireError(f"show {scene.show!r}: {ONLY_A_SPEED}")
     try:
         path_of(scene.show)
     except ValueError as error:

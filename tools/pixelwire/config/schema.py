@@ -3,13 +3,13 @@
 import re
 from typing import Annotated, Any, Literal, Self
 
-from PIL import ImageColor
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from pixelwire_pico.play.palettes import PALETTES
 from pixelwire_pico.settings import MOST_OUTPUTS, MOST_PIXELS
 
 from ..errors import nearest
+from .colours import colour_of
 
 FORMAT = 1
 _SPELLINGS = {"colours": "colors", "colour": "colors", "color": "colors", "outputs": "output"}
@@ -37,16 +37,16 @@ def _button(value: object) -> object:
     return pin if pin == "bootsel" else int(pin)
 
 
-def _colour(value: object) -> int:
-    if isinstance(value, list) and len(value) == 3 and all(type(part) is int and 0 <= part <= 255 for part in value):
-        return int.from_bytes(bytes(value))
-    text = str(value).strip()
+def _control(value: object) -> object:
+    """A slider's number, or a picker's colour. Null gives it its default again."""
+    if value is None or (isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e9):
+        return value
+    if isinstance(value, str) and re.fullmatch(r"(?!\d{6}$)[-+]?(\d{1,9}(\.\d*)?|\.\d+)", value.strip()):
+        return float(value)  # six digits are a colour
     try:
-        return int.from_bytes(
-            bytes(ImageColor.getrgb("#" + text if re.fullmatch("[0-9a-fA-F]{6}", text) else text)[:3])
-        )
+        return f"#{colour_of(value):06x}"
     except ValueError:
-        raise ValueError(f'{value!r} is not a colour. Write "#ff8000", "orange" or [255, 128, 0]') from None
+        raise ValueError(f'must be a number, or a colour such as "#ff8000", not {value!r:.40}') from None
 
 
 def _palette(value: object) -> object:
@@ -115,12 +115,15 @@ class Scene(Table):
     palette: Annotated[str, BeforeValidator(_palette)] | None = None
     colors: (
         Annotated[
-            list[Annotated[int, BeforeValidator(_colour)]], BeforeValidator(_listed), Field(min_length=1, max_length=16)
+            list[Annotated[int, BeforeValidator(colour_of)]],
+            BeforeValidator(_listed),
+            Field(min_length=1, max_length=16),
         ]
         | None
     ) = None
     direction: Annotated[Literal["forward", "reverse"], _folded] | None = None
     text: Annotated[str, Field(min_length=1, max_length=120)] | None = None
+    controls: Annotated[dict[Name, Annotated[Any, BeforeValidator(_control)]], Field(max_length=12)] | None = None
 
     @model_validator(mode="after")
     def _one_of_each(self) -> Self:

@@ -1,14 +1,16 @@
 """The Pico's own forms of a layout: its shape, for patterns, and its cells, for senders (docs/configuration.md)."""
 
 import struct
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pixelwire_pico.play import shape as firmware
+from pixelwire_pico.play.memory_layout import home_of
 from pixelwire_pico.receive.arranging import CELLS_VERSION, NO_CELL
+from pixelwire_pico.settings_types import SceneSpec, Settings
 
 from .layout import GAP, Layout
 from .placing import Placing
@@ -79,6 +81,7 @@ class Places:
     steps: _Numbers  # a row for each axis
     highest: _Numbers  # likewise
     measures: _Numbers  # rows of count, width and height
+    homes: _Numbers  # whose memory it is in, when a pattern has some
 
     @classmethod
     def of(cls, shape: bytes, lengths: list[int]) -> "Places":
@@ -93,7 +96,13 @@ class Places:
 
         steps = [[expanded(axis, length) for axis in own] for own, length in zip(axes, lengths, strict=True)]
         highest, measures = axes[:, :, firmware.HIGHEST], blocks[:, : firmware.AXES_AT]
-        return cls(np.concatenate(steps, 1), np.repeat(highest.T, lengths, 1), np.repeat(measures.T, lengths, 1))
+        homes = [home_of(number, lengths[number], count, height) for number, (count, _, height) in enumerate(measures)]
+        return cls(np.concatenate(steps, 1), *(np.repeat(each, lengths, -1) for each in (highest.T, measures.T, homes)))
+
+    @property
+    def is_grid(self) -> bool:
+        """Whether the pixels lie in rows and columns, as rings and most points do not."""
+        return bool((self.highest[:2] < self.measures[1:]).all() and not self.highest[firmware.Z].any())
 
     @property
     def heights(self) -> _Numbers:
@@ -116,14 +125,22 @@ class Places:
         return f"{problem}, so the letters are cut off." if rows < _TEXT_ROWS else None
 
     def only(self, chosen: NDArray[np.bool_] | _Numbers) -> "Places":
-        return Places(self.steps[:, chosen], self.highest[:, chosen], self.measures[:, chosen])
+        return Places(self.steps[:, chosen], self.highest[:, chosen], self.measures[:, chosen], self.homes[chosen])
 
     def flipped(self) -> "Places":
         """As a pattern that plays in reverse has them."""
         steps = self.highest - self.steps
         steps[firmware.PLACED] = self.steps[firmware.PLACED]
-        return Places(steps, self.highest, self.measures)
+        return replace(self, steps=steps)
 
     def both_ways(self) -> "Places":
         steps = np.concatenate([self.steps, self.flipped().steps], 1)
-        return Places(steps, np.tile(self.highest, 2), np.tile(self.measures, 2))
+        return Places(steps, np.tile(self.highest, 2), np.tile(self.measures, 2), np.tile(self.homes, 2))
+
+
+def slots_of(settings: Settings, shape: bytes) -> list[tuple[list[SceneSpec], Places]]:
+    """What plays at once: the scenes that take turns in each place, and its pixels."""
+    lengths = [spec["pixels"] for spec in settings["outputs"]]
+    places, owners = Places.of(shape, lengths), np.repeat(range(len(lengths)), lengths)
+    own = [(at, spec["standalone"]) for at, spec in enumerate(settings["outputs"]) if "standalone" in spec]
+    return [(settings["standalone"]["playlist"], places), *(([scene], places.only(owners == at)) for at, scene in own)]

@@ -1,4 +1,4 @@
 """Compiles a `shade` pattern into a program for the Pico, without running it.
 
-source ─► reading ─► graph ─► lowering ─► assembling ─► program ─► simulator
+source ─► reading ─► graph ─► fitting ─► lowering ─► assembling ─► program ─► simulator
 """

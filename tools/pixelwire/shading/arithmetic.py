@@ -1,44 +1,70 @@
-"""Python's operators, on the graph's nodes. Each works out its result's range, or refuses."""
+"""Python's operators, on the graph's nodes. Each works out its result's range, however wide."""
 
+import functools
 import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
-from .graph import Node, RefusalError
+from .graph import MOST, WILD, Node
 from .meaning import FUNCTIONS, SNAP
 
-_GROWS = (
-    "this grows with t for ever, so the Pico would run out of numbers. Make it repeat first, as in t % 10 or sin(t), "
-    "or stop it, as in min(t, 10)."
-)
 _LONGEST_SECONDS = 1e9
-_MOST_ENTRIES = 256
+_HUGE = 2**20
 
 
 def bounded(value: Node) -> Node:
+    """For what needs t itself. fitting.py decides whether that stops after a time, or starts again."""
     if value.grows:
-        raise RefusalError(_GROWS)
+        rate, rest = _split(value)
+        result = rest + multiply(rate, value.graph.make("seconds", (), None, (0, WILD)))
+        result.whole |= value.whole
+        return result
     return value.graph.here(value)
 
 
 def _split(value: Node) -> tuple[Node, Node]:
     """The rate and the rest, such that the value is rate * t + rest."""
     graph, terms = value.graph, value.terms
-    rates = (atom.operands[0].times(weight) for atom, weight in terms.items() if atom.grows)
+    rates = (functools.reduce(multiply, atom.operands).times(weight) for atom, weight in terms.items() if atom.grows)
     return sum(rates, graph.node(0)), graph.sum(
         {atom: w for atom, w in terms.items() if not atom.grows}, value.constant
     )
 
 
+def _by_pace(rate: Node) -> list[tuple[Node, Node]]:
+    """The rate as a sum of products. The first factor of each depends only on controls, and the second on none."""
+    one = rate.graph.node(1)
+    if rate.is_set_by_hand:
+        return [(rate, one)]
+    if rate.kind == "sum":
+        parts = [(pace, each.times(w)) for atom, w in rate.terms.items() for pace, each in _by_pace(atom)]
+        parts.append((one, rate.graph.node(rate.constant)))
+    elif rate.kind == "product":
+        first, second = map(_by_pace, rate.operands)
+        parts = [(multiply(p, q), multiply(a, b)) for p, a in first for q, b in second]
+    else:
+        return [(one, rate)]
+    return parts if any(pace is not one for pace, _ in parts) else [(one, rate)]
+
+
 def timed(rate: Node) -> Node:
-    """t times the rate. Each term has a node of its own, so that they can cancel and stay exact."""
-    graph, terms = rate.graph, {}
-    for atom, weight in (rate.terms | {graph.node(1): rate.constant}).items():
-        bounds = -math.inf if atom.low < 0 else 0, math.inf if atom.high > 0 else 0
-        terms[graph.make("timed", (atom,), None, bounds)] = weight
-    return graph.sum(terms, 0)
+    """t times the rate. Each term has a node of its own, so that they can cancel and stay exact.
+
+    A factor that controls set is kept apart, as a pace. The Pico adds that up, so that a slider does not make it jump.
+    """
+    graph, total = rate.graph, rate.graph.node(0)
+    for pace, factor in _by_pace(rate):
+        for forward, sign in ((clamp(pace, 0, math.inf), 1), (clamp(-pace, 0, math.inf), -1)):
+            paces, terms = () if forward.is_constant else (forward,), {}
+            for atom, weight in (factor.terms | {graph.node(1): factor.constant}).items() if forward.high else ():
+                bounds = -math.inf if atom.low < 0 else 0, math.inf if atom.high > 0 else 0
+                terms[graph.make("timed", (atom, *paces), None, bounds)] = (
+                    sign * weight * (1 if paces else forward.high)
+                )
+            total += graph.sum(terms, 0)
+    return total
 
 
 def _held(value: Node, low: float, high: float) -> Node:
@@ -51,9 +77,10 @@ def _held(value: Node, low: float, high: float) -> Node:
     else:
         seconds = (low - rest.high) / rate.high if rate.high < 0 else math.inf
     if seconds > _LONGEST_SECONDS:
-        raise RefusalError(_GROWS)
+        return bounded(value)
     most_us = math.ceil(1.01e6 * max(seconds, 0)) + 1000
-    return rest + multiply(rate, value.graph.make("elapsed", (), most_us, (0, most_us)).times(1e-6))
+    elapsed = value.graph.make("elapsed", (), most_us, (0, most_us)).times(1e-6)
+    return rest + multiply(rate, elapsed if rate.is_constant else value.graph.sealed(elapsed))
 
 
 def _factored(value: Node) -> tuple[float, Node]:
@@ -65,7 +92,9 @@ def multiply(a: Node, b: Node) -> Node:
     if a.is_constant or b.is_constant:
         return b.times(a.constant) if a.is_constant else a.times(b.constant)
     graph, whole = a.graph, a.whole and b.whole
-    if a.grows or b.grows:
+    if (a.grows and b.size > MOST) or (b.grows and a.size > MOST):
+        result = multiply(bounded(a), bounded(b))
+    elif a.grows or b.grows:
         (rate, rest), factor = (_split(a), bounded(b)) if a.grows else (_split(b), bounded(a))
         result = timed(multiply(rate, factor)) + multiply(rest, factor)
     elif (a := graph.here(a)).is_constant or (b := graph.here(b)).is_constant:
@@ -81,16 +110,20 @@ def multiply(a: Node, b: Node) -> Node:
 
 def divide(a: Node, b: Node) -> Node:
     b = bounded(b)
-    if b.low <= SNAP and b.high >= -SNAP and not (b.is_constant and b.constant):
-        raise RefusalError("this might divide by zero. Keep the divisor away from it, as in 1 / max(d, 0.01).")
+    if b.is_constant and not b.constant:  # as `y` is on a strip
+        b.graph.suspect(1, "this divides by zero, where Python would stop. It counts as huge.", "ZeroDivisionError")
+        return a.times(_HUGE)
+    if b.low <= SNAP and b.high >= -SNAP and not b.is_constant:
+        b.graph.suspect(equal(b, b.graph.node(0)), "", "ZeroDivisionError")
     if b.is_constant:
         return a.times(1 / b.constant)
-    if b.kind == "lookup":
+    if b.kind == "lookup" and 0 not in b.detail:
         return multiply(a, entry([b.graph.node(1 / value) for value in b.detail], b.operands[0]))
     if [(atom.detail, weight, b.constant) for atom, weight in b.terms.items()] == [("exp", 1, 1)]:
         exponent = b.operands[0].operands[0]  # the logistic curve, whose parts have too wide a range
         return multiply(a, 0.5 - tanh(exponent.times(0.5)).times(0.5))
-    return multiply(a, _raised(b, -1) if b.low > 0 else -_raised(-b, -1))
+    reciprocal = raised(absolute(b), -1)
+    return multiply(a, choose(negative(b), -reciprocal, reciprocal))
 
 
 def fraction(value: Node) -> Node:
@@ -169,6 +202,8 @@ def choose(test: Node, a: Node, b: Node) -> Node:
 def clamp(value: Node, low: float, high: float) -> Node:
     if value.grows:
         rate, _ = _split(value)
+        if high == math.inf and rate.low >= 0 and _split(value)[1].low >= low:
+            return value
         if high == math.inf and rate.low > 0:
             return value + clamp(low - value, 0, math.inf)
         if low == -math.inf and rate.high < 0:
@@ -198,8 +233,13 @@ def absolute(value: Node) -> Node:
     if value.low >= 0 or value.high <= 0:
         return value if value.low >= 0 else -value
     if value.grows:
-        return clamp(value, 0, math.inf).times(2) - value
+        return clamp(value, 0, math.inf).times(2) - value if _split(value)[0].low > 0 else _turned(value)
     return value.graph.make("absolute", (value,), None, (0, value.size), whole=value.whole)
+
+
+def _turned(value: Node) -> Node:
+    """The size of a value that grows, and that does not end by rising."""
+    return absolute(-value) if _split(value)[0].high < 0 else absolute(bounded(value))
 
 
 def rising(name: str, value: Node) -> Node:
@@ -218,9 +258,7 @@ def nearly(approximation: Node, exact: Callable[..., Any], *arguments: Node) -> 
 
 
 def exp(value: Node) -> Node:
-    if value.high == math.inf:
-        raise RefusalError(_GROWS)
-    value = value.graph.here(value)
+    value = bounded(value) if value.high == math.inf else value.graph.here(value)
     return rising("exp", clamp(value, min(value.high, 0) - 21, math.inf))  # below that, the Pico has only 0
 
 
@@ -228,14 +266,20 @@ def tanh(value: Node) -> Node:
     return rising("tanh", clamp(value, -7, 7))
 
 
+def _not_below_zero(value: Node, what: str) -> Node:
+    text = f"this takes {what} of a number below 0, where Python has none. It counts as 0. Write abs(v) or max(v, 0)."
+    value.graph.suspect(negative(value + SNAP), text, "ValueError")
+    return clamp(value, 0, math.inf) if value.low < -SNAP else value
+
+
 def log(value: Node) -> Node:
     if (value := bounded(value)).low <= 0:
-        raise RefusalError("this might take the logarithm of 0 or less. Write log(max(v, 0.001)).")
-    return rising("log", value)
+        value = clamp(_not_below_zero(value, "the logarithm"), 1e-8 * min(max(value.high, SNAP), 100), math.inf)
+    return value.graph.node(math.log(value.constant)) if value.is_constant else rising("log", value)
 
 
-def _raised(base: Node, exponent: float) -> Node:
-    with np.errstate(over="ignore"):
+def raised(base: Node, exponent: float) -> Node:
+    with np.errstate(over="ignore", divide="ignore"):
         low, high = sorted((np.maximum([base.low, base.high], 0.0) ** float(exponent)).tolist())
     return base.graph.make("power", (base,), exponent, (low, high))
 
@@ -256,42 +300,53 @@ def power(base: Node, exponent: Node) -> Node:
     if exponent.is_constant and number in (0, 1):
         return base if number else graph.node(1)
     base = bounded(base)
-    if exponent.is_constant and exponent.whole and (base.low < 0 or number in (2, 3, 4)):
+    if exponent.is_constant and exponent.whole and (base.low < 0 or number in (2, 3, 4)) and abs(number) < 1000:
         if number < 0:
             return divide(graph.node(1), power(base, -exponent))
         half = power(base, graph.node(number // 2))
         return multiply(multiply(half, half), base) if number % 2 else multiply(half, half)
     exponent = bounded(exponent)
-    if base.low < -SNAP:
-        raise RefusalError(
-            "this might take a root or a power of a negative number. Use max(v, 0) or abs(v) in its place."
-        )
-    if base.low <= 0 and exponent.low <= 0:
-        raise RefusalError("this might raise 0 to a power of 0 or less. Write max(v, 0.01) in place of v.")
+    if base.low < 0 and exponent.whole:
+        sign = choose(negative(base), power(graph.node(-1), exponent), graph.node(1))
+        return multiply(sign, power(absolute(base), exponent))
+    base = _not_below_zero(base, "a root or a power")
     if exponent.is_constant:
-        result = _raised(base, exponent.constant)
+        result = raised(base, exponent.constant)
         result.whole |= base.whole and exponent.whole and number > 0
         return result
-    smallest = 1e-8 * base.high
+    smallest = 1e-8 * min(max(base.high, SNAP), 100)
     result = exp(multiply(exponent, log(clamp(base, smallest, math.inf))))
-    return nearly(multiply(negative(smallest - base), result), lambda a, b: np.maximum(a, 0) ** b, base, exponent)
+    result = multiply(negative(smallest - base), result) if exponent.low > 0 else result
+    return nearly(result, _exact_power, base, exponent)
 
 
-def entry(values: Sequence[Node], number: Node) -> Node:
-    number, size = bounded(number), len(values)
-    if not number.whole:
-        raise RefusalError("an index must be a whole number. Write int(i).")
-    if number.low < -size or number.high >= size:
-        raise RefusalError(
-            f"this index might be anything from {number.low:g} to {number.high:g}, and the list has {size} entries. "
-            f"Write i % {size}, or min(i, {size - 1})."
-        )
-    if number.is_constant:
-        return values[int(number.constant)]
-    if size <= _MOST_ENTRIES and all(value.is_constant for value in values):
-        listed, whole = tuple(value.constant for value in values), all(value.whole for value in values)
-        return number.graph.make("lookup", (number,), listed, (min(listed), max(listed)), whole=whole)
-    result = values[int(number.high)]
-    for place in range(int(number.high) - 1, int(number.low) - 1, -1):
-        result = choose(negative(number - place - 1), values[place], result)
+def _exact_power(base: Any, exponent: Any) -> Any:
+    return np.maximum(base, 0) ** exponent
+
+
+def index_into(size: Node, number: Node) -> Node:
+    """From 0, as Python counts it. One that Python would stop at is held at the nearest end."""
+    number = floor(bounded(number))
+    graph = number.graph
+    number = choose(negative(number), number + size, number) if number.low < 0 else number
+    text = "this index is outside the list, where Python would stop. The nearest entry stands in. Write i % len(v)."
+    graph.suspect(either(negative(number), 1 - negative(number - size)), text, "IndexError")
+    return clamp(number if size.is_constant else least(number, size - 1), 0, size.high - 1)
+
+
+def entry(values: Sequence[Node | float], number: Node) -> Node:
+    """The number counts from 0, and lies within the values."""
+    graph, first, last = number.graph, max(0, int(number.low)), min(int(number.high), len(values) - 1)
+    graph.spend(len(values))
+    fixed = [value.constant if isinstance(value, Node) else float(value) for value in values]
+    if first < last and not any(isinstance(value, Node) and not value.is_constant for value in values):
+        listed = tuple(max(-WILD, min(value, WILD)) for value in fixed)
+        if number.is_truth:
+            return choose(number, graph.node(listed[1]), graph.node(listed[0]))
+        whole = not any(value % 1 for value in listed)
+        return graph.make("lookup", (number,), listed, (min(listed), max(listed)), whole=whole)
+    result = graph.node(values[last])
+    for place in range(last - 1, first - 1, -1):
+        is_here = 1 - number if number.is_truth else negative(number - place - 1)
+        result = choose(is_here, graph.node(values[place]), result)
     return result

@@ -7,14 +7,15 @@ from pixelwire_pico.play import program_format as form
 from pixelwire_pico.play import shape
 
 from ..chance import WORD
-from .graph import RefusalError
+from .graph import TooLongError
 
 KERNELS = (
     *("fill", "offset", "combine", "scale", "multiply", "clamp", "absolute", "choose", "curve", "octaves", "noise"),
     *("scramble", "ink", "clock", "elapsed", "invert", "bearing", "place", "emit", "shine", "darken"),
+    *("bits", "low", "pick", "recall", "store"),
 )
 STEP = "<8H"
-_MOST_ROWS = 64
+_MOST_ROWS = 256
 _MOST_PIXELS = 256  # in a row
 
 
@@ -49,7 +50,19 @@ class Second:
     step: Step
 
 
-Operand = int | tuple[int, ...] | Header | Appended | Step | Second  # a tuple is a table
+@dataclass(frozen=True)
+class Control:
+    number: int
+
+
+@dataclass(frozen=True)
+class Paced:
+    """The clock that runs at the rate which this step works out, in the form that `clock` takes it."""
+
+    step: Step
+
+
+Operand = int | tuple[int, ...] | Header | Appended | Step | Second | Control | Paced  # a tuple is a table
 
 
 def is_row(operand: Operand) -> bool:
@@ -69,12 +82,13 @@ class Steps:
         return self._made.setdefault(key, Step(*key))
 
 
-def _in_order(last: Step) -> list[Step]:
-    """What a step needs, each part just before it is wanted, so that few rows are in use at once."""
+def _in_order(last: list[Step]) -> list[Step]:
+    """What these steps need, each part just before it is wanted, so that few rows are in use at once."""
     ordered: dict[Step, None] = {}
-    waiting = [last]
+    waiting = last[::-1]
     while waiting:
-        operands = (each.step if isinstance(each, Second) else each for each in waiting[-1].rows + waiting[-1].words)
+        parts = waiting[-1].rows + waiting[-1].words
+        operands = (each.step if isinstance(each, Second | Paced) else each for each in parts)
         needed = [each for each in operands if isinstance(each, Step) and each not in ordered]
         if needed:
             waiting.append(min(needed, key=lambda step: step.kernel in ("fill", "place")))
@@ -95,8 +109,18 @@ def _rows_for(steps: list[Step]) -> dict[Operand, int]:
     return rows
 
 
-def assembled(emit: Step, *, shape_check: int, motion: int, hint: int, palette: str, ink: bytes) -> bytes:
-    ordered = _in_order(emit)
+@dataclass(frozen=True)
+class Program:
+    content: bytes
+    paces: int
+    has_more_kernels: bool
+
+
+def assembled(
+    last: list[Step], *, controls: list[int], shape_check: int, motion: int, hint: int, palette: str, ink: bytes
+) -> Program:
+    """`controls` has each one's default word."""
+    ordered = _in_order(last)
     placed = Step("place", (), (shape.PLACED, 1, 0), per_pixel=True)
     once = [step for step in ordered if not step.per_pixel]
     each = [*(step for step in ordered if step.per_pixel), placed, Step("darken", (placed,), (), per_pixel=True)]
@@ -105,22 +129,25 @@ def assembled(emit: Step, *, shape_check: int, motion: int, hint: int, palette: 
     frame_end = form.HEADER_BYTES + form.STEP_BYTES * len(once)
     steps_end = frame_end + form.STEP_BYTES * len(each)
 
-    data: list[int] = []
-    places: dict[Operand, int] = {}
+    paces = list(dict.fromkeys(row.step for step in once for row in step.rows if isinstance(row, Paced)))
+    data = [word & WORD for word in controls] + [0] * 3 * len(paces)
+    places: dict[Operand, int] = {Control(number): steps_end + 4 * number for number in range(len(controls))}
+    places |= {pace: steps_end + 4 * (len(controls) + 3 * number) for number, pace in enumerate(paces)}
     for operand in (operand for step in once + each for operand in (*step.rows, *step.words, step)):
         if isinstance(operand, int | tuple | Step) and not is_row(operand) and operand not in places:
             places[operand] = steps_end + 4 * len(data)
             data += [0] * (1 + (operand.kernel == "clock")) if isinstance(operand, Step) else _words(operand)
     data.append(0)  # so that any step could write two words
     ink_at = steps_end + 4 * len(data)
-    if ink_at + len(ink) > form.MOST_BYTES or max(rows.values()) >= _MOST_ROWS:
-        raise RefusalError(f"the pattern is too long for the Pico, at {len(once + each)} steps. Shorten its loops.")
+    if (share := max((ink_at + len(ink)) / form.MOST_PROGRAM_BYTES, max(rows.values()) / _MOST_ROWS)) >= 1:
+        what = "entries in its lists" if ink_at > 2 * steps_end else "turns of its loops"
+        raise TooLongError(f"the pattern is too long for the Pico. It has room for {0.9 / share:.0%} of the {what}.")
 
     def place_of(operand: Operand) -> int:
         if isinstance(operand, Header | Appended):
             return 4 * operand.word if isinstance(operand, Header) else ink_at + operand.at
-        if isinstance(operand, Second):
-            return places[operand.step] + 4
+        if isinstance(operand, Second | Paced):
+            return places[operand.step] + 4 - 4 * form.CLOCK * isinstance(operand, Paced)
         return rows[operand] * row_bytes if is_row(operand) else places[operand]
 
     ends = frame_end, steps_end - 2 * form.STEP_BYTES, steps_end
@@ -129,7 +156,8 @@ def assembled(emit: Step, *, shape_check: int, motion: int, hint: int, palette: 
     for step in once + each:
         own, words = ([*map(place_of, operands), 0, 0, 0][:3] for operands in (step.rows, step.words))
         parts.append(struct.pack(STEP, 4 * KERNELS.index(step.kernel), place_of(step), *own, *words))
-    return b"".join(parts) + struct.pack(f"<{len(data)}I", *data) + ink
+    content = b"".join(parts) + struct.pack(f"<{len(data)}I", *data) + ink
+    return Program(content, len(paces), any(KERNELS.index(step.kernel) >= form.FIRST_KERNELS for step in ordered))
 
 
 def _words(operand: int | tuple[int, ...]) -> list[int]:

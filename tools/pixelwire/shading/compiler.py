@@ -1,14 +1,14 @@
 """From a pattern's text to its program."""
 
 import ast
+import copy
 import functools
-import math
 import re
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-
-import numpy as np
+from dataclasses import dataclass, replace
+from typing import Any
 
 from pixelwire_pico.play import program_format as form
 from pixelwire_pico.play import shape as shapes
@@ -19,28 +19,51 @@ from .. import paths
 from ..config import font
 from ..config.shape import Places
 from ..errors import PixelwireError, nearest
-from . import arithmetic, trial
-from .assembling import assembled
-from .graph import Graph, Node, RefusalError
-from .lowering import Lowering
-from .meaning import MEASURES, SHARES, World
+from .compiled import Compiled, Control
+from .controls import Controls
+from .drawing import MOST_NUMBERS, Drawing, Ranges, as_colour, as_numbers
+from .graph import Graph, Node, RefusalError, TooLongError
+from .meaning import MEASURES, World
+from .programs import Setting, program_for
 from .reading import Reader
-from .values import Helper, as_node, plain
+from .sampling import Reach
+from .trial import Caution
+from .values import Function, Names
 
 MOST_SOURCE_BYTES = 64 << 10
-_SHADE = re.compile(r"^def\s+shade\b", re.M)
-_INPUTS = ("x", "y", "t", "z", "index", *MEASURES, "across", "down")
+_USUAL_STEPS, _MOST_STEPS = 30, 1000
+_MOST_CAUTIONS = 8
+_SHADE = re.compile(r"^(def\s+shade\b|shade\s*=)", re.M)
 _ANY = dict.fromkeys("xyz", (0, 1)) | {"index": (0, MOST_PIXELS - 1)} | dict.fromkeys(MEASURES, (1, MOST_PIXELS))
 _LINE = _ANY | {"y": (0, 0), "height": (1, 1)}
 _PLANE = _ANY | {"height": (2, MOST_PIXELS)}
 
-_Ranges = dict[str, tuple[int, int]]
+
+@dataclass(frozen=True)
+class Translation:
+    program: bytes
+    cautions: tuple[Caution, ...]
+
+    def warnings(self, file: str) -> list[str]:
+        return [f"{file}, line {caution.line}: {caution.text}" for caution in self.cautions]
+
+
+@dataclass(frozen=True)
+class _Target:
+    ranges: Ranges
+    places: Places | None = None  # a built-in pattern is for any
+    shape_check: int = 0
+    by_wire: bool = False
+    has_more_kernels: bool = True
 
 
 class PatternError(PixelwireError):
     def __init__(self, file: str, line: int, text: str) -> None:
         super().__init__(f"{file}, line {line}: {text}")
-        self.line, self.text = line, text
+        self.file, self.line, self.text = file, line, text
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return PatternError, (self.file, self.line, self.text)  # for its way back from another process
 
 
 @contextmanager
@@ -53,6 +76,9 @@ def _blamed(file: str, graph: Graph | None = None) -> Iterator[None]:
         raise PatternError(file, error.lineno or 1, f"{error.msg}. Correct the Python.") from None
     except (RecursionError, MemoryError):
         raise PatternError(file, graph.line if graph else 1, "this is nested too deeply. Shorten it.") from None
+    except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
+        text = f"pixelwire could not translate this ({type(error).__name__}: {error!s:.80}). Write it another way."
+        raise PatternError(file, graph.line if graph else 1, text) from error
 
 
 def _parsed(source: str, file: str) -> ast.Module:
@@ -75,120 +101,141 @@ def is_shade(source: str) -> bool:
     return not is_code(source) and bool(_SHADE.search(source))
 
 
-def _input(graph: Graph, name: str, ranges: _Ranges) -> Node:
-    if name == "t":
-        return arithmetic.timed(graph.node(1))
-    if name in ("across", "down"):
-        width, height = (_input(graph, measure, ranges) - 1 for measure in ("width", "height"))
-        longer = arithmetic.clamp(arithmetic.greatest(width, height), 1, math.inf)
-        side, share = (width, "x") if name == "across" else (height, "y")
-        return arithmetic.multiply(
-            _input(graph, share, ranges) - 0.5, graph.within(arithmetic.divide(side, longer), (0, 1))
-        )
-    if name in SHARES and graph.places and len(highest := np.unique(graph.places.highest[SHARES[name]])) == 1:
-        return graph.make("given", (), f"{name} steps", (0, highest[0]), whole=True).times(1 / max(int(highest[0]), 1))
-    return graph.make("given", (), name, ranges[name], whole=name not in SHARES)
-
-
-def _colour(graph: Graph, reader: Reader, ranges: _Ranges) -> list[Node]:
-    shade = reader.globals.get("shade")
-    if not isinstance(shade, Helper):
-        raise RefusalError("there is no function `shade`. Add `def shade(x, y, t):`, returning red, green and blue.", 1)
-    graph.line, given = shade.definition.lineno, shade.definition.args
-    values = {}
-    for name in (each.arg for each in (*given.posonlyargs, *given.args, *given.kwonlyargs)):
-        if name in _INPUTS:
-            values[name] = plain(_input(graph, name, ranges))
-        elif name not in dict(shade.defaults):
-            raise RefusalError(
-                f"shade cannot be given {name!r}. Its parameters go by their names: {', '.join(_INPUTS)}."
-            )
-    result = reader.call(shade, [], values)
-    graph.line = max(
-        (each.lineno for each in ast.walk(shade.definition) if isinstance(each, ast.Return)), default=graph.line
-    )
-    if not (isinstance(result, tuple) and len(result) == 3):
-        raise RefusalError("shade must return red, green and blue. For a grey, write `return v, v, v`.")
-    levels = [as_node(graph, level) for level in result]
-    return [arithmetic.clamp(level, 0, 1) if level.size > 1000 else level for level in levels]
-
-
-def _motion(colour: list[Node]) -> int:
-    motions: dict[Node, int] = {}
-    for node in colour[0].graph.nodes:
-        motion = max((motions[each] for each in node.operands), default=form.STILL)
-        is_time = node.kind in ("timed", "elapsed")
-        motions[node] = (
-            form.MOVING if is_time else min(motion, form.THROUGH_PALETTE) if node.kind == "palette" else motion
-        )
-    return max(motions[level] for level in colour)
-
-
-def _hint(colour: list[Node]) -> int:
-    """Whether the pattern has no use for a palette, or would lose its whole shape to one of a single colour."""
-    coloured: set[Node] = set()
-    shaped: set[Node] = set()  # those that differ between pixels, whatever the palette
-    for node in colour[0].graph.nodes:
-        if node.kind == "palette" or coloured.intersection(node.operands):
-            coloured.add(node)
-        if node.kind != "palette" and (shaped.intersection(node.operands) if node.operands else node.per_pixel):
-            shaped.add(node)
-    if coloured.isdisjoint(colour):
-        return form.NO_PALETTE
-    return form.FLAT_IN_ONE_COLOUR if shaped.isdisjoint(colour) and any(each.per_pixel for each in colour) else 0
-
-
-def _setting(reader: Reader, tree: ast.Module, name: str, usual: str) -> tuple[str, int]:
-    """A line such as `PALETTE = "fire"`: its text, and its number."""
-    value = reader.globals.get(name, usual)
+def _setting(names: Names, tree: ast.Module, name: str, usual: Any) -> tuple[Any, int]:
+    """A line such as `PALETTE = "fire"`: its value, and its number."""
+    value = names.get(name, usual)
     line = next((each.lineno for each in ast.walk(tree) if isinstance(each, ast.Name) and each.id == name), 1)
-    if not isinstance(value, str):
+    if not isinstance(value, str if isinstance(usual, str) else int | float):
+        kind = "text" if isinstance(usual, str) else "a fixed number"
         raise RefusalError(
-            f'{name} must be text, as in {name} = "{usual}". Rename it, if it is for something else.', line
+            f"{name} must be {kind}, as in {name} = {usual!r}. Rename it, if it is for something else.", line
         )
     return value, line
-
-
-def _compiled(source: str, file: str, ranges: _Ranges, places: Places | None, shape_check: int) -> bytes:
-    tree, graph, lowering = _parsed(source, file), Graph(places), Lowering()
-    with _blamed(file, graph):
-        reader = Reader(graph, tree)
-        colour, last_line = _colour(graph, reader, ranges), graph.line
-        palette, line = _setting(reader, tree, "PALETTE", "rainbow") if _uses(graph, "palette") else ("rainbow", 1)
-        if (palette := palette.strip().lower()) not in PALETTES:
-            raise RefusalError(f"there is no palette {palette!r}. {nearest(palette, PALETTES)}", line)
-        text, line = _setting(reader, tree, "TEXT", "pixelwire") if _uses(graph, "ink", "text_width") else (" ", 1)
-        try:
-            ink = font.columns_of(text)
-        except PixelwireError as error:
-            raise RefusalError(str(error), line) from None
-        emit = lowering.emit(colour)
-        program = assembled(
-            emit, shape_check=shape_check, motion=_motion(colour), hint=_hint(colour), palette=palette, ink=ink
-        )
-        if places:
-            trial.check(program, colour, lowering, World(places, 0, PALETTES[palette], ink), last_line)
-        return program
 
 
 def _uses(graph: Graph, *kinds: str) -> bool:
     return any(node.kind in kinds or (node.kind == "given" and node.detail in kinds) for node in graph.nodes)
 
 
-def for_shape(source: str, file: str, shape: bytes, lengths: Sequence[int]) -> bytes:
-    """A program for one installation, which has been tried on its pixels."""
+def _palette_and_ink(graph: Graph, names: Names, tree: ast.Module) -> tuple[str, bytes]:
+    palette, line = _setting(names, tree, "PALETTE", "rainbow") if _uses(graph, "palette") else ("rainbow", 1)
+    if (palette := palette.strip().lower()) not in PALETTES:
+        raise RefusalError(f"there is no palette {palette[:40]!r}. {nearest(palette[:40], PALETTES)}", line)
+    text, line = _setting(names, tree, "TEXT", "pixelwire") if _uses(graph, "ink", "text_width") else (" ", 1)
+    try:
+        return palette, font.columns_of(text)
+    except PixelwireError as error:
+        raise RefusalError(str(error), line) from None
+
+
+def _imports_memory(tree: ast.Module) -> bool:
+    """`import *` counts only if the name is then used, since earlier files may have an `update` for something else."""
+    found = [
+        each for each in ast.walk(tree) if "memory" in [getattr(each, key, 0) for key in ("id", "name", "attr", "arg")]
+    ]
+    uses = [each for each in found if isinstance(each, ast.Name | ast.Attribute) and isinstance(each.ctx, ast.Load)]
+    return any(isinstance(each, ast.alias) for each in found) or 0 < len(uses) == len(found)
+
+
+def _remembered(reader: Reader, update: Function, drawing: Any) -> tuple[list[Node], Drawing]:
+    """`memory()` gives what `update` returns, which is not known until that has been read. So each shape is tried."""
+    graph, first_error = reader.graph, None
+    returned = [each.value for each in ast.walk(update.definition) if isinstance(each, ast.Return)]
+    likely = [len(each.elts) for each in returned if isinstance(each, ast.Tuple | ast.List)]
+    shapes_left = list(dict.fromkeys(each for each in (*likely, 0, 2, 3, 4, 1) if each <= MOST_NUMBERS))
+    suspicions = {key: list(alike) for key, alike in graph.suspicions.items()}
+    for shape in shapes_left:
+        graph.suspicions = {key: list(alike) for key, alike in suspicions.items()}
+        try:
+            numbers, found = as_numbers(reader, (tried := drawing(shape)).result_of(reader, update))
+            if found == shape:
+                return numbers, tried
+        except TooLongError:
+            raise
+        except RefusalError as error:
+            first_error = first_error or RefusalError(str(error), error.line or graph.line)
+    text = "update must return as many numbers as `memory()` gives it. Check each `return`."
+    raise first_error or RefusalError(text, update.definition.lineno)
+
+
+def _compiled(source: str, file: str, target: _Target) -> tuple[Compiled, list[Caution]]:
+    tree, graph, controls = (
+        _parsed(source, file),
+        Graph(target.places, has_more_kernels=target.has_more_kernels),
+        Controls(),
+    )
+    with _blamed(file, graph):
+        reader = Reader(graph, Reach(graph, controls.listed), controls)
+        names = reader.read(tree)
+        if not isinstance(shade := names.get("shade"), Function):
+            raise RefusalError(
+                "there is no function `shade`. Add `def shade(x, y, t):`, returning red, green and blue.", 1
+            )
+        update = names.get("update") if _imports_memory(tree) else None
+        steps, line = _setting(names, tree, "STEPS", _USUAL_STEPS) if update else (_USUAL_STEPS, 1)
+        if not 1 <= steps <= _MOST_STEPS:
+            raise RefusalError(f"STEPS is how often `update` runs in a second. Give 1 to {_MOST_STEPS}.", line)
+        drawing_for = functools.partial(Drawing, graph, target.ranges, steps, by_wire=target.by_wire)
+        numbers, drawing = (
+            _remembered(reader, update, drawing_for) if isinstance(update, Function) else ([], drawing_for(None))
+        )
+        update_line, drawing = graph.line, copy.copy(drawing)  # what `update` has made, `shade` may not change
+        colour = [graph.node(level) for level in as_colour(reader, drawing.result_of(reader, shade))]
+        palette, ink = _palette_and_ink(graph, names, tree)
+        world = World(target.places, 0, PALETTES[palette], ink)  # type: ignore[arg-type]
+        setting = Setting(world, target.places is not None, controls.listed, target.shape_check, palette)
+        graph.work_left += 300_000
+        program, cautions = program_for(colour, None, setting)
+        found = Compiled(program.content, b"", tuple(controls.listed), (program.paces, 0))
+        found = replace(found, flags=form.MORE_KERNELS * program.has_more_kernels)
+        if numbers:
+            graph.line = update_line
+            later, more = program_for(numbers, drawing.place(), setting)
+            found = replace(found, update=later.content, paces=(program.paces, later.paces), rate=round(1000 * steps))
+            found = replace(found, numbers=len(numbers), flags=form.MORE_KERNELS | form.BY_WIRE * target.by_wire)
+            cautions += more
+        return found, sorted(set(cautions))[:_MOST_CAUTIONS]
+
+
+@functools.lru_cache(maxsize=16)
+def _translated(source: str, file: str, shape: bytes, lengths: tuple[int, ...], version: int) -> Translation:
     places = Places.of(shape, list(lengths))
-    placed = places.steps[shapes.PLACED] == 1
-    return _compiled(source, file, _ANY, places.only(placed).both_ways(), shapes.check_of(shape))
+    placed = places.only(places.steps[shapes.PLACED] == 1)
+    is_newest = version == form.COVERED_VERSION
+    target = _Target(_ANY, placed.both_ways(), shapes.check_of(shape), not placed.is_grid, is_newest)
+    compiled, cautions = _compiled(source, file, target)
+    if not (is_newest or compiled.is_plain):
+        raise PixelwireError("This pattern needs newer firmware than the Pico has. Run `pixelwire flash CONFIG` first.")
+    return Translation(replace(compiled, source=source * is_newest).packed(), tuple(cautions))
+
+
+def translated(
+    source: str, file: str, shape: bytes, lengths: Sequence[int], version: int = form.COVERED_VERSION
+) -> Translation:
+    """A program for one installation, which has been tried on its pixels. `version` is the newest that it plays."""
+    return _translated(source, file, shape, tuple(lengths), version)
+
+
+def for_shape(source: str, file: str, shape: bytes, lengths: Sequence[int]) -> bytes:
+    return translated(source, file, shape, lengths).program
 
 
 def built_in(name: str, places: Places | None = None) -> list[bytes]:
-    """Its program for any line; and then that for any plane, if it differs. `text` is fitted to the `places`' rows."""
+    """Its program for any line; and then that for any plane, if it differs. `text` is fitted to the `places`' rows.
+
+    On rings and points, a pattern with memory runs along the wire.
+    """
     is_fitted = places is not None and name == "text" and places.heights.max() > 1
-    return _built_in(name, places.grid() if places and is_fitted else (0, 0))
+    programs = _built_in(name, places.grid() if places and is_fitted else (0, 0))
+    return programs[:1] if places and Compiled.of(programs[0]).numbers and not places.is_grid else programs
+
+
+def built_in_controls(name: str) -> tuple[Control, ...]:
+    return () if name == "off" else Compiled.of(built_in(name)[0]).controls
 
 
 @functools.cache
 def _built_in(name: str, grid: tuple[int, int]) -> list[bytes]:
     source = (paths.PATTERNS / f"{name}.py").read_text("utf-8").replace("ROWS = 0, 0", f"ROWS = {grid}")
-    return list(dict.fromkeys(_compiled(source, f"{name}.py", ranges, None, 0) for ranges in (_LINE, _PLANE)))
+    targets = _Target(_LINE, by_wire=True), _Target(_PLANE)
+    return list(dict.fromkeys(_compiled(source, f"{name}.py", target)[0].packed() for target in targets))

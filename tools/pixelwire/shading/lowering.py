@@ -4,6 +4,7 @@ Sums wrap, and that is put to use: at a scale of 32, a sum is an angle in turns,
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -15,17 +16,23 @@ from pixelwire_pico.play import program_format as form
 from .. import chance
 from . import tables
 from .arithmetic import multiply
-from .assembling import Appended, Header, Operand, Second, Step, Steps, is_row
-from .graph import Node, RefusalError
-from .meaning import AXES, FUNCTIONS, HUES, MEASURES, STEPS
+from .assembling import Appended, Control, Header, Operand, Paced, Second, Step, Steps, is_row
+from .graph import MOST, Node
+from .lowering_words import Words
+from .meaning import AXES, FUNCTIONS, HUES, MEASURES, MEMORY_UNIT, STEPS
+from .sampling import HOURS
 
-HOURS = 4  # for which the trial holds a pattern to what Python computes
 _TURNS = 32  # the scale of an angle
 _CELLS = 16  # and of a place in the noise, or a whole number that is looked up
 _UNIT = 30  # and of 0 to 1
 _SPARE_BITS = 4  # that a factor may waste
 _RECIPROCAL_START = round(2.928 * 32768)
 _WIDEST_SNAP = 2**-12
+_MOST_FLAT = 256  # entries of a table whose values have all 32 bits
+
+
+class OutOfRangeError(Exception):
+    """A number has too wide a range for 32 bits."""
 
 
 @dataclass(frozen=True)
@@ -94,14 +101,28 @@ def _term(operand: Operand, gain: float) -> _Term:
 
 
 class Lowering:
-    def __init__(self) -> None:
+    def __init__(self, usual_value: Callable[[Node], float]) -> None:
+        """`usual_value` gives that of a node which only controls set, with each at its default."""
+        self._usual_value = usual_value
         self._steps = Steps()
         self._add = self._steps.add
+        self._words = Words(self._add, self._rounded)
         self._values: dict[Node, Value] = {}
+        self._signs: dict[Node, Operand] = {}
         self._sums: dict[tuple[_Term, ...], tuple[Operand, Operand]] = {}
         self._snapped: dict[Node, float] = {}  # by how much each sawtooth is too high, which sums take off again
         self.doubts: dict[Node, float] = {}  # for each edge, how near to it a number may fall on the wrong side
         self.errors: dict[Node, float] = {}
+
+    def prepare(self, nodes: list[Node]) -> None:
+        """Lower a long pattern's nodes in order, since working back from its last would nest too deeply."""
+        for node in nodes:
+            if node.kind in ("negative", "both"):
+                self._sign(node)
+            elif node.kind in ("bits", "shifted"):
+                self._words.of(node)
+            elif node.kind not in ("sum", "timed", "count") and not (node.whole and node.size > MOST):
+                self._value(node)
 
     def emit(self, colour: list[Node]) -> Step:
         red, light = colour[0].graph.lit.get(tuple(colour), colour[:2])
@@ -121,6 +142,12 @@ class Lowering:
             "emit", tuple(each.operand for each in values), *(each.scale - 16 for each in values), per_pixel=True
         )
 
+    def store(self, numbers: list[Node], place: Node) -> list[Step]:
+        """Each is from 0 to 1. It is rounded mostly down, so that what fades does reach 0."""
+        values = (self._linear(number, _UNIT, 0.25 / MEMORY_UNIT).operand for number in numbers)
+        row = self._words.of(place)
+        return [self._add("store", (row, value), at, per_pixel=True) for at, value in enumerate(values)]
+
     def _shine(self, red: Node, light: Node) -> Step:
         """One step, where three look-ups, three products and `emit` would take over twice as long."""
         if red.kind == "palette":
@@ -135,6 +162,8 @@ class Lowering:
 
     def _value(self, node: Node) -> Value:
         if node not in self._values:
+            if node.size > MOST and node.kind not in ("elapsed", "bits", "shifted", "count", "lookup"):
+                raise OutOfRangeError
             value: Value = getattr(self, f"_{node.kind}")(node, *node.operands)
             self.errors[node] = value.error
             # Estimates compound into nonsense in a long chain; the trial has the last word.
@@ -154,27 +183,36 @@ class Lowering:
     def _error(self, node: Node) -> float:
         def error_of(atom: Node) -> float:
             if atom.kind == "timed":
-                return 0 if atom.operands[0].is_constant else 3600 * HOURS * self._value(atom.operands[0]).error
+                rate, *pace = atom.operands
+                return 0 if rate.is_constant else 3600 * HOURS * self._value(rate).error * (pace[0].high if pace else 1)
             return 0 if atom.kind in ("negative", "both") else self._value(atom).error
 
         error = sum(abs(weight) * error_of(atom) for atom, weight in node.terms.items())
         self.errors.setdefault(node, error)
         return error
 
-    def _timed_term(self, rate: Node, gain: float) -> _Term:
+    def _paced(self, pace: Node) -> tuple[tuple[Operand, ...], Fraction]:
+        """Its clock, and what each count of that is worth. The rate has 16 bits, and is exact at the default."""
+        usual = self._usual_value(pace)
+        worth = usual / 2 ** math.floor(math.log2(65_000 * usual / pace.high)) if 65_000 * usual > pace.high else 0
+        worth = worth or pace.high / 65_000
+        rate = self._linear(pace.times(1 / worth), 14, 0.5).operand
+        return (Paced(self._add("offset", (rate,), 14, 1, 0)),), Fraction(worth)
+
+    def _timed_term(self, gain: float, rate: Node, pace: Node | None = None) -> _Term:
         value = Value(1, 0, 0) if rate.is_constant else self._value(rate)
-        per_us = round(Fraction(gain) * Fraction(2) ** (64 - value.scale) / 1_000_000)
-        clock = self._add("clock", (), tuple(per_us >> shift & chance.WORD for shift in (0, 32, 64)))
+        own_clock, worth = ((), Fraction(1)) if pace is None else self._paced(pace)
+        per_us = round(Fraction(gain) * worth * Fraction(2) ** (64 - value.scale) / 1_000_000)
+        clock = self._add("clock", own_clock, tuple(per_us >> shift & chance.WORD for shift in (0, 32, 64)))
         return _Term(Second(clock), 1) if rate.is_constant else _Term(value.operand, Second(clock), fraction=clock)
 
-    def _product_term(self, row: Node, word: Node, gain: float) -> _Term:
+    def _product_term(self, row: Node, word: Node, gain: float) -> _Term | None:
+        """None if the factor would be too large."""
         value = self._full(row)
         factor = word.times(gain * value.step)  # of the row's own 32 bits
         scale = _scale_for(factor.size + self._error(factor) + 0.5)
         if scale < 1:
-            raise RefusalError(
-                "this is multiplied by too much for the Pico's precision. Use smaller factors.", row.line
-            )
+            return None
         if factor.size + self._error(factor) < 0.49:
             return _Term(value.operand, 0, fraction=self._linear(factor, 32).operand)
         raw = self._linear(factor, scale).operand
@@ -183,10 +221,10 @@ class Lowering:
 
     def _term_of(self, atom: Node, weight: float, scale: int) -> _Term:
         gain = weight * 2.0**scale
-        if factors := _row_and_word(atom):
-            return self._product_term(*factors, gain)
+        if (factors := _row_and_word(atom)) and (term := self._product_term(*factors, gain)):
+            return term
         if atom.kind == "timed":
-            return self._timed_term(atom.operands[0], gain)
+            return self._timed_term(gain, *atom.operands)
         if atom.kind in ("negative", "both"):
             return _Term(self._sign(atom), -round(gain), shift=31)
         if _is_scaled_in_place(atom, scale) and round(gain) & chance.WORD:
@@ -281,6 +319,32 @@ class Lowering:
         is_measure = node.detail in MEASURES
         return Value(Header(form.MEASURES + MEASURES.index(node.detail) if is_measure else form.INK_COLUMNS), 0, 0)
 
+    def _control(self, node: Node) -> Value:
+        return Value(Control(node.detail), 0, 0)
+
+    def _recall(self, _node: Node, cell: Node, away: Node) -> Value:
+        return Value(self._add("recall", (self._words.of(cell),), self._words.of(away), per_pixel=True), _UNIT, 0)
+
+    # Whole numbers
+
+    def _rounded(self, node: Node) -> Operand:
+        """At a scale of 0. One that grows keeps its low 26 bits."""
+        if node.kind in ("control", "given") and not node.per_pixel:
+            return self._value(node).operand
+        if not (node.grows or node.size < 2**28):
+            raise OutOfRangeError
+        scale = 6 if node.grows else min(_scale_for(node.size + 1), 30)
+        return self._add("offset", (self._linear(node, scale, 0.5).operand,), scale, 1, 0)
+
+    def _bits(self, node: Node, *_: Node) -> Value:
+        word = self._words.of(node)
+        if node.size < 2**30:
+            return Value(word, 0, 0)
+        quarter = self._add("offset", (word,), 2, 1, 0)
+        return Value(quarter if node.low < 0 else self._add("bits", (quarter, 2**30 - 1), 1, 0), -2, 3)
+
+    _shifted = _count = _bits
+
     def _elapsed(self, node: Node) -> Value:
         shift = max(0, -_scale_for(node.size))
         return Value(self._add("elapsed", (), shift, node.detail >> shift), -shift, 2**shift - 1)
@@ -296,7 +360,7 @@ class Lowering:
         return min(self._error(without_drift) + self._rounding(operand, scale) + 2.0**-scale, widest)
 
     def _floor(self, node: Node, operand: Node) -> Value:
-        scale = min(_scale_for(node.size + 1), 30)
+        scale = max(0, min(_scale_for(node.size + 1), 30))
         value = self._linear(operand, scale, self._snap(node, operand, scale))
         return Value(self._add("offset", (value.operand,), scale, 1 << scale, 0), scale, 0)
 
@@ -308,6 +372,11 @@ class Lowering:
 
     def _sign(self, test: Node) -> Operand:
         """Negative where the test is 1."""
+        if test not in self._signs:
+            self._signs[test] = self._new_sign(test)
+        return self._signs[test]
+
+    def _new_sign(self, test: Node) -> Operand:
         if test.kind == "both":
             first, second = map(self._sign, test.operands)
             return self._add("choose", (first, second, first))
@@ -425,9 +494,24 @@ class Lowering:
 
     def _lookup(self, node: Node, number: Node) -> Value:
         size, scale = len(node.detail), _scale_for(node.size)
+        if node.size > 2**32:
+            raise OutOfRangeError
+        if size > _MOST_FLAT:
+            return self._picked(node, number)
         phase = self._linear((number + 0.5).times(1 / size), _TURNS)
         return Value(
             self._curve(phase.operand, tables.flat([each * 2.0**scale for each in node.detail])), scale, 2.0**-scale
+        )
+
+    def _picked(self, node: Node, number: Node) -> Value:
+        """A large table has half-words, which are exact for whole numbers."""
+        if node.whole and node.high - node.low > 65535:
+            return self._bits(node)
+        low, span, scale = min(node.detail), max(node.detail) - min(node.detail), _scale_for(2 * node.size)
+        unit = 1 if node.whole else span / 65535
+        step = self._words.picked([round((each - low) / unit) for each in node.detail], number)
+        return Value(
+            self._plus(_term(step, unit * 2.0**scale), round(low * 2.0**scale)), scale, unit * (not node.whole)
         )
 
     def _blend(self, node: Node, turns: Node) -> Value:

@@ -25,6 +25,8 @@ FUNCTIONS: dict[str, Callable[[Any], Any]] = {
     "log": lambda value: np.log(np.maximum(value, 1e-300)),
     "tanh": np.tanh,
 }
+BITWISE = {"and": np.bitwise_and, "or": np.bitwise_or, "xor": np.bitwise_xor, "times": np.multiply}
+MEMORY_UNIT = 1 << 15  # what a half-word of memory holds for 1
 
 
 @dataclass(frozen=True)
@@ -35,10 +37,30 @@ class World:
     seconds: Any = 0  # a number, or a column of them
     colours: Sequence[int] = (0,)
     ink: bytes = b""
+    controls: Sequence[Any] = ()  # each one's word, or a column of them
+    memory: Any = None  # half-words, as the Pico lays them out: those of each home in turn
+    memory_starts: Any = 0  # where each pixel's home begins there
+    memory_sizes: Any = 0
+    horizon: float = np.inf  # at which "seconds" stops
 
 
 def _whole(value: Any) -> Any:
-    return np.floor(np.asarray(value) + SNAP).astype(np.int64)
+    return np.floor(np.nan_to_num(np.asarray(value, float)).clip(-9e18, 9e18) + SNAP).astype(np.int64)
+
+
+def _rounded(value: Any) -> Any:
+    return _whole(np.rint(value))
+
+
+def _bits(detail: tuple[str, bool], a: Any, b: Any) -> Any:
+    name, is_signed = detail
+    word = BITWISE[name](_rounded(a), _rounded(b)) & chance.WORD
+    return (word - (word >> 31 << 32) * is_signed).astype(float)
+
+
+def recalled(world: World, place: Any) -> Any:
+    is_inside = (place >= 0) & (place < world.memory_sizes)
+    return np.where(is_inside, world.memory[(world.memory_starts + place) * is_inside], 0)
 
 
 def _given(name: str, world: World) -> Any:
@@ -75,7 +97,9 @@ def _noise(x: Any, y: Any) -> Any:
 KINDS: dict[str, Callable[..., Any]] = {
     "given": _given,
     "sum": lambda detail, _, *terms: sum((w * term for w, term in zip(detail[0], terms, strict=True)), detail[1]),
-    "timed": lambda _, world, rate: world.seconds * rate,
+    "control": lambda number, world: np.asarray(world.controls[number], float),
+    "timed": lambda _, world, rate, pace=1: world.seconds * rate * pace,
+    "seconds": lambda _, world: np.minimum(world.seconds, world.horizon),
     "elapsed": lambda most_us, world: np.minimum(world.seconds * 1e6, most_us),
     "product": lambda _, __, a, b: a * b,
     "floor": lambda _, __, a: np.floor(a + SNAP),
@@ -88,8 +112,12 @@ KINDS: dict[str, Callable[..., Any]] = {
     "choice": lambda _, __, test, a, b: np.where(test > 0.5, a, b),
     "function": lambda name, _, a: FUNCTIONS[name](a),
     "angle": lambda _, __, *sides: np.arctan2(*(np.where(np.abs(side) < SNAP, 0.0, side) for side in sides)),
-    "power": lambda exponent, _, a: np.maximum(a, 0) ** exponent,
+    "power": lambda exponent, _, a: np.maximum(a, 0 if exponent > 0 else 1e-12) ** exponent,
     "lookup": lambda values, _, number: np.array(values)[_whole(number + 0.5) % len(values)],
+    "bits": lambda detail, _, a, b: _bits(detail, a, b),
+    "shifted": lambda places, _, a: (_rounded(a) >> places).astype(float),
+    "count": lambda _, __, a: np.rint(a),
+    "recall": lambda _, world, *parts: recalled(world, _rounded(sum(parts))) / MEMORY_UNIT,
     "blend": lambda stops, _, turns: _blend(stops, turns % 1 * len(stops)),
     "palette": _palette,
     "noise": lambda _, __, x, y: _noise(x, y),

@@ -2,6 +2,7 @@
 
 import struct
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from pixelwire_pico.play import program_format as form
 from .. import chance
 from ..chance import WORD
 from .assembling import KERNELS, STEP
-from .meaning import World
+from .meaning import World, recalled
 
 Numbers = Any  # integers of 64 bits, alone or in an array, that hold signed ones of 32
 
@@ -88,6 +89,8 @@ _PLAIN: dict[str, Callable[..., Numbers]] = {
     "clamp": lambda a, b, c, p, q, n: np.minimum(np.maximum(a, p), q) << n,
     "absolute": lambda a, b, c, p, q, n: a ^ a >> 31,
     "choose": lambda a, b, c, p, q, n: np.where(a < 0, b, c),
+    "bits": lambda a, b, c, p, q, n: (a & b) * p + (a ^ b) * q,
+    "low": lambda a, b, c, p, q, n: a * b,
     "bearing": lambda a, b, c, p, q, n: _bearing(a, b, p, q),
     "noise": lambda a, b, c, p, q, n: _noise(a, b),
     "scramble": lambda a, b, c, p, q, n: chance.scrambled(a >> 16, b >> 14) << 14,
@@ -103,19 +106,26 @@ def palette_of(program: bytes) -> str:
     return program[4 * form.PALETTE_NAME : 4 * form.CLOCK].rstrip(b"\0").decode()
 
 
-def levels_of(program: bytes, world: World) -> NDArray[np.uint16]:
-    """RGB for each of the world's pixels; with a column of times, for each of those."""
+@dataclass(frozen=True)
+class Outcome:
+    levels: NDArray[np.uint16]  # RGB for each of the world's pixels; with a column of times, for each of those
+    stored: list[tuple[Numbers, Numbers]]  # places in each pixel's home, and the half-words for them
+
+
+def run(program: bytes, world: World) -> Outcome:
     header = struct.unpack_from(f"<{form.CLOCK}I", program)
     memory = np.frombuffer(program[: header[form.INK_AT]] + form.palette_tables(world.colours), "<i4").astype(np.int64)
     words: dict[int, Numbers] = {4 * (form.MEASURES + n): each for n, each in enumerate(world.places.measures)}
     words |= {4 * form.COLOURS: len(world.colours), 4 * form.SPANS: len(world.colours) - 1}
+    words |= {header[form.STEPS_END] + 4 * n: _signed(np.asarray(each)) for n, each in enumerate(world.controls)}
     words[4 * form.INK_COLUMNS] = len(world.ink)
     clock = np.rint(np.array(world.seconds, ndmin=1) * 1e6).astype(np.int64)
     rows: dict[int, Numbers] = {}
     levels = np.zeros((*np.broadcast_shapes(clock.shape, world.places.steps[0].shape), 3), np.uint16)
+    stored = []
 
     def word(at: int) -> Numbers:
-        return words[at] if at in words else memory[at // 4 : at // 4 + 1].sum()
+        return words[at] if at in words else memory[at // 4] if at // 4 < len(memory) else 0
 
     for at in range(form.HEADER_BYTES, header[form.STEPS_END], form.STEP_BYTES):
         number, out, *places = struct.unpack_from(STEP, program, at)
@@ -123,7 +133,9 @@ def levels_of(program: bytes, world: World) -> NDArray[np.uint16]:
         a, b, c = (word(place) if results is words else rows.get(place, 0) for place in places[:3])
         (p, q, n), table = map(word, places[3:]), memory[places[3] // 4 :]
         if kernel == "clock":
-            product = clock.astype(object) * int.from_bytes(program[places[3] : places[3] + 12], "little") >> 32
+            rate = word(places[0] + 4 * form.CLOCK - 4) & 0xFFFF if places[0] else 1  # of a pace
+            product = clock.astype(object) * np.asarray(rate).astype(object)
+            product = product * int.from_bytes(program[places[3] : places[3] + 12], "little") >> 32
             results[out], results[out + 4] = (
                 _signed(each).astype(np.int64) for each in (product, product + 2**31 >> 32)
             )
@@ -134,6 +146,8 @@ def levels_of(program: bytes, world: World) -> NDArray[np.uint16]:
             for channel in range(3):
                 level = _curve(a, table[channel * form.PALETTE_TABLE_BYTES // 4 :], q) >> 14
                 levels[..., channel] = np.minimum((level * np.maximum(b >> n, 0) & WORD) >> 15, 65535)
+        elif kernel == "store":
+            stored.append((a + p, b >> 15 & 0xFFFF))
         elif kernel == "darken":
             levels[..., a == 0, :] = 0
         else:
@@ -145,6 +159,11 @@ def levels_of(program: bytes, world: World) -> NDArray[np.uint16]:
                         result = _octaves(a, table)
                     case "ink":
                         result = _ink(a, b, world.ink)
+                    case "pick":
+                        halves = np.frombuffer(program[places[3] : header[form.INK_AT]] + bytes(2), "<u2")
+                        result = halves[np.minimum(a & 0xFFFF, len(halves) - 1)].astype(np.int64)
+                    case "recall":
+                        result = recalled(world, _signed(a + p)).astype(np.int64) << 15
                     case "elapsed":
                         result = np.minimum(clock >> p, q)
                     case "place":
@@ -152,4 +171,4 @@ def levels_of(program: bytes, world: World) -> NDArray[np.uint16]:
                     case _:
                         result = _PLAIN[kernel](a, b, c, p, q, n)
             results[out] = _signed(result)
-    return levels
+    return Outcome(levels, stored)

@@ -4,23 +4,24 @@ import struct
 
 from pixelwire_pico.play import program_format as form
 from pixelwire_pico.play import shape
-from pixelwire_pico.settings_types import SceneSpec
 
-from .. import files
+from ..config import heap
 from ..config.loading import Config
 from ..config.rates import Rate, Rates
-from . import compiler
 from .assembling import KERNELS
+from .compiled import Compiled
+from .demands import bytes_for, programs_of
 
 # Cycles for each pixel, counted in row_kernels.py. The kernels that are not here run only once a frame.
 _PIXEL = {
     "fill": 5, "offset": 10, "combine": 13, "scale": 21, "multiply": 22, "clamp": 13, "absolute": 9, "choose": 14,
     "curve": 23, "octaves": 54, "bearing": 58, "noise": 73, "scramble": 21, "ink": 20, "place": 12, "emit": 34,
-    "shine": 70, "darken": 11,
+    "shine": 70, "darken": 11, "bits": 14, "low": 10, "pick": 16, "recall": 17, "store": 18,
 }  # fmt: skip
 _STEP = 70  # to call a kernel on a row
 _RUN = 45  # for `place` to begin a run of evenly spaced pixels
 _FRAME_STEP = 200
+_UPDATE = 40_000  # to begin an update on an output
 
 
 def _cycles(program: bytes, pixels: int, runs: list[int]) -> float:
@@ -37,36 +38,30 @@ def _cycles(program: bytes, pixels: int, runs: list[int]) -> float:
     return float(cycles)
 
 
-def _programs(config: Config, scene: SceneSpec) -> list[bytes] | None:
-    """None for a scene that is not a program: a show, or a pattern that is MicroPython code."""
-    name = scene.get("pattern")
-    if name in config.own_patterns:
-        path = config.own_patterns[name]
-        source = files.read_text(path, compiler.MOST_SOURCE_BYTES)
-        return (
-            [compiler.for_shape(source, str(path), config.shape, config.lengths)] if compiler.is_shade(source) else None
-        )
-    return None if name is None else [] if name == "off" else compiler.built_in(name, config.places)
-
-
 def rate_of(config: Config, programs: list[list[bytes]]) -> Rate:
     """With these programs on each output: none, one, or that for lines and that for planes."""
-    halves, cycles = memoryview(config.shape).cast("H"), 0.0
+    halves, cycles, updating = memoryview(config.shape).cast("H"), 0.0, 0.0
     for number, (own, pixels) in enumerate(zip(programs, config.lengths, strict=True)):
         block = 1 + number * shape.BLOCK_SIZE
         runs = [halves[block + shape.AXES_AT + axis * shape.AXIS_SIZE + shape.RUNS] for axis in range(shape.PLACED + 1)]
-        cycles += _cycles(own[-1 if halves[block + shape.HEIGHT] > 1 else 0], pixels, runs) if own else 0
-    return Rates(config).played(cycles)
+        if own:
+            compiled = Compiled.of(own[-1 if halves[block + shape.HEIGHT] > 1 else 0])
+            cycles += _cycles(compiled.shade, pixels, runs)
+            updating += (
+                (_cycles(compiled.update, pixels, runs) + _UPDATE) * compiled.rate / 1000 if compiled.update else 0
+            )
+    return Rates(config).played(cycles, updating)
 
 
 def pattern_rates(config: Config, names: list[str]) -> dict[str, Rate]:
     """Each as the scene that outputs share, beside their own. Those that cannot be worked out are left out."""
     own = [
-        _programs(config, spec["standalone"]) or [] if "standalone" in spec else None for _, spec in config.outputs()
+        programs_of(config, spec["standalone"].get("pattern")) or [] if "standalone" in spec else None
+        for _, spec in config.outputs()
     ]
-    shared = {name: _programs(config, {"pattern": name}) for name in names}
+    shared = {name: programs_of(config, name) for name in names}
     return {
         name: rate_of(config, [programs if each is None else each for each in own])
         for name, programs in shared.items()
-        if programs
+        if programs and bytes_for(programs, config.places) <= heap.shares(config.settings, config.board).for_patterns
     }

@@ -1,18 +1,43 @@
-"""What a pattern's names can stand for while it is read, and the operators on those."""
+"""What a pattern's names can stand for while it is read, and how values that differ between branches are joined.
+
+A value is plain Python data, which may hold Nodes in place of numbers, or one of the kinds below.
+"""
 
 import ast
-import math
-import operator
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Sequence
+from contextlib import nullcontext
+from dataclasses import dataclass, field
+from typing import Any, Protocol
 
 from . import arithmetic
-from .graph import Graph, Node, RefusalError
+from .graph import Graph, Node, RefusalError, TooLongError
 
-MOST_ITEMS = 1000  # of a list
+MOST_ITEMS = 65_536  # of a list, or of text
+_MOST_BITS = 256  # of a whole number
+_FEW = 16  # options, each of which is worth reading as a branch of its own
+_SCALARS = (int, float, complex, str, bytes, type(None))
+UNSET: Any = object()
 
-# A value is a number, a Node, a tuple of values, None, text, or one of these.
+Names = dict[str, Any]
+
+
+class PythonError(RefusalError):
+    """Python itself would raise here."""
+
+    def __init__(self, text: str, raises: str) -> None:
+        super().__init__(text)
+        self.raises = raises
+
+
+@dataclass(eq=False)
+class Scope:
+    names: Names  # as they are in the statement that is being read
+    parent: "Scope | None" = None
+    is_users: bool = True  # and not one of our stand-ins, whose lines mean nothing to the user
+    assumed: tuple[Node, ...] = ()  # at that statement
+    outer: dict[str, "Scope"] = field(default_factory=dict)  # the names that are `global` or `nonlocal`
+    is_captured: bool = False  # by a function
+    yielded: list[Any] | None = None
 
 
 @dataclass(frozen=True)
@@ -20,151 +45,226 @@ class Module:
     name: str
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Word:
-    """A function that is not the pattern's own."""
+    """A function that is not read from source. Its work takes the Reading, and then the arguments."""
 
-    module: str
     name: str
+    work: Callable[..., Any]
 
 
-@dataclass(frozen=True)
-class Helper:
-    definition: ast.FunctionDef
-    defaults: tuple[tuple[str, Any], ...]
+@dataclass(frozen=True, eq=False)
+class Function:
+    definition: ast.FunctionDef | ast.Lambda
+    defaults: Names
+    scope: Scope
 
 
-@dataclass(frozen=True)
-class Unusable:
-    reason: str
+@dataclass(eq=False)
+class Kind:
+    """A class."""
+
+    name: str
+    members: Names
+    base: "Kind | None" = None
+    annotated: list[str] = field(default_factory=list)
+    takes_fields: bool = False  # as its arguments, like a dataclass
+    is_frozen: bool = False
 
 
-def _power(base: float, exponent: float) -> float:
-    """In floating point first, which refuses at once a result that would take Python an age."""
-    result = math.pow(base, exponent)
-    return base**exponent if abs(result) < 1e18 and abs(exponent) < 1e6 else result
+@dataclass(frozen=True, eq=False)
+class Instance:
+    kind: Kind
+    fields: Names
 
 
-def _bit(value: Node, number: int) -> Node:
-    if value.is_constant or (value.is_truth and not number):
-        return value.graph.node(int(value.constant) >> number & 1) if value.is_constant else value
-    if 0 <= value.low <= value.high < 2**number:
-        return value.graph.node(0)
-    return 1 - arithmetic.negative(value.graph.sawtooth((value + 0.5).times(2.0 ** -(number + 1))))
+@dataclass(frozen=True, eq=False)
+class OneOf:
+    """The option with this number, which differs between pixels or moments."""
+
+    options: tuple[Any, ...]
+    number: Node
 
 
-def _bitwise(on_bits: Callable[[Node, Node], Node]) -> Callable[[Node, Node], Node]:
-    def work(a: Node, b: Node) -> Node:
-        a, b = a.graph.here(a), a.graph.here(b)
-        highs = [value.high if value.low >= 0 else math.inf for value in (a, b)]
-        most = min(highs) if on_bits is arithmetic.both else max(highs)
-        if not (a.whole and b.whole and most < 1 << 16):
-            raise RefusalError("&, | and ^ take whole numbers from 0 to 65535. Write int(v) % 256 in place of v.")
-        bits = (on_bits(_bit(a, each), _bit(b, each)).times(2**each) for each in range(int(most).bit_length()))
-        return sum(bits, a.graph.node(0))
+@dataclass(frozen=True, eq=False)
+class Maybe:
+    """A name that is set, or an entry that is in its list, only where the test holds."""
 
-    return work
+    value: Any
+    test: Node
 
 
-def _two_to_the(value: Node, places: Node) -> Node:
-    if not (value.whole and places.whole and 0 <= (here := places.graph.here(places)).low <= here.high < 30):
-        raise RefusalError("a shift takes a whole number, and a count of bits from 0 to 29. Use int() and %.")
-    return arithmetic.power(value.graph.node(2), places)
+class Reading(Protocol):
+    graph: Graph
+    drawing: Any  # once the top of the file has been read. What is fixed may then be so on only this layout.
+
+    def call(self, function: Any, arguments: Sequence[Any], named: Names | None = None) -> Any: ...
+
+    def changing(self, container: Any) -> Node:
+        """1 at the pixels for which the container is being changed."""
+
+    def member(self, module: str, name: str) -> Any: ...
 
 
-# For each operator: how it works on fixed numbers, and how on nodes
-_OPERATORS: dict[type[ast.AST], tuple[Callable[[Any, Any], Any], Callable[[Node, Node], Node]]] = {
-    ast.Add: (operator.add, operator.add),
-    ast.Sub: (operator.sub, operator.sub),
-    ast.Mult: (operator.mul, arithmetic.multiply),
-    ast.Div: (operator.truediv, arithmetic.divide),
-    ast.FloorDiv: (operator.floordiv, arithmetic.floor_divide),
-    ast.Mod: (operator.mod, arithmetic.modulo),
-    ast.Pow: (_power, arithmetic.power),
-    ast.BitAnd: (operator.and_, _bitwise(arithmetic.both)),
-    ast.BitOr: (operator.or_, _bitwise(arithmetic.either)),
-    ast.BitXor: (operator.xor, _bitwise(lambda a, b: arithmetic.absolute(a - b))),
-    ast.LShift: (lambda a, b: a << min(b, 99), lambda a, b: arithmetic.multiply(a, _two_to_the(a, b))),
-    ast.RShift: (operator.rshift, lambda a, b: arithmetic.floor_divide(a, _two_to_the(a, b))),
-    ast.Lt: (operator.lt, lambda a, b: arithmetic.negative(a - b)),
-    ast.Gt: (operator.gt, lambda a, b: arithmetic.negative(b - a)),
-    ast.LtE: (operator.le, lambda a, b: 1 - arithmetic.negative(b - a)),
-    ast.GtE: (operator.ge, lambda a, b: 1 - arithmetic.negative(a - b)),
-    ast.Eq: (operator.eq, arithmetic.equal),
-    ast.NotEq: (operator.ne, lambda a, b: 1 - arithmetic.equal(a, b)),
-}
+def special(reading: Reading, value: Any, name: str, *arguments: Any) -> Any:
+    """What an instance's method of that name gives; or NotImplemented."""
+    if isinstance(value, Instance) and name in value.kind.members:
+        return reading.call(value.kind.members[name], [value, *arguments])
+    return NotImplemented
 
 
-def is_fixed(value: object) -> bool:
-    return isinstance(value, int | float)
+def is_number(value: object) -> bool:
+    return isinstance(value, int | float | Node)
 
 
-def as_node(graph: Graph, value: object) -> Node:
-    if isinstance(value, int | float | Node):
-        return graph.node(value)
-    if isinstance(value, tuple):
-        raise RefusalError("this needs a number, and has several. Take them apart first, as in r, g, b = hsv(h).")
-    raise RefusalError("this needs a number, and has text, a function or None. Patterns compute only with numbers.")
+def is_known(graph: Graph, value: Any) -> bool:
+    """Whether it is plain data throughout. Python's own functions take about as long on it as this is charged for."""
+    if isinstance(value, _SCALARS):
+        graph.spend(1 + len(value) // 32 if isinstance(value, str | bytes) else 1)
+        return True
+    graph.spend(5)
+    parts = value.items() if isinstance(value, dict) else value if isinstance(value, tuple | list | set) else None
+    return parts is not None and all(is_known(graph, part) for part in parts)
+
+
+def check_size(graph: Graph, items: float) -> None:
+    if items > MOST_ITEMS:
+        raise TooLongError(f"this is too long. A list, a range or a text can have {MOST_ITEMS:,} entries.")
+    graph.spend(max(items, 0) / 2)
+
+
+def by_python(graph: Graph, work: Callable[..., Any], *arguments: Any, **named: Any) -> Any:
+    """`work` is one of Python's own functions, whose cost the caller has bounded. No code of the user's runs."""
+    try:
+        result = work(*arguments, **named)
+    except (ArithmeticError, LookupError, TypeError, ValueError) as error:
+        cause = f"{type(error).__name__}: {error!s:.80}"
+        raise PythonError(f"Python would stop here too ({cause}). Correct it.", type(error).__name__) from None
+    if isinstance(result, int) and result.bit_length() > _MOST_BITS:
+        raise RefusalError("a whole number here is too large. Keep its low bits, with & 0xFFFFFFFF.")
+    return result
 
 
 def plain(value: Any) -> Any:
     """A node that has turned out to be fixed, as a Python number."""
-    if isinstance(value, tuple):
-        return tuple(map(plain, value))
     if isinstance(value, Node) and value.is_constant:
         return int(value.constant) if value.whole else value.constant
     return value
 
 
-def fixed_result(work: Callable[..., Any], *arguments: Any) -> Any:
-    try:
-        result = work(*arguments)
-    except (ArithmeticError, TypeError, ValueError) as error:
-        raise RefusalError(f"Python could not work this out either: {error}. Correct the numbers.") from None
-    if is_fixed(result) and not abs(result) < 1e18:
-        raise RefusalError("a number here is too large. Keep within 1,000,000,000.")
-    return result
+def as_node(graph: Graph, value: Any) -> Node:
+    if isinstance(value, OneOf):
+        value = for_each(value, lambda option: as_node(graph, option))
+    if isinstance(value, int | float | Node):
+        return graph.node(value)
+    if isinstance(value, tuple | list):
+        raise RefusalError("this needs a number, and has several. Take them apart first, as in r, g, b = hsv(h).")
+    what = "None" if value is None else "text" if isinstance(value, str) else "something else"
+    raise RefusalError(f"this needs a number, and has {what}. Check what it is given.")
 
 
-def operate(graph: Graph, sign: ast.AST, a: Any, b: Any) -> Any:
-    if type(sign) not in _OPERATORS:
-        raise RefusalError("patterns lack this operator. Use == and `or` in place of `in` and `is`.")
-    on_numbers, on_nodes = _OPERATORS[type(sign)]
-    if (is_fixed(a) and is_fixed(b)) or (isinstance(a, str) and isinstance(b, str) and isinstance(sign, ast.cmpop)):
-        return fixed_result(on_numbers, a, b)
-    kinds = {type(a), type(b)}
-    if (isinstance(sign, ast.Add) and kinds == {tuple}) or (isinstance(sign, ast.Mult) and kinds == {tuple, int}):
-        sizes = [len(each) if isinstance(each, tuple) else each for each in (a, b)]
-        if on_numbers(*sizes) > MOST_ITEMS:
-            raise RefusalError("this list is too long for the Pico. Shorten it.")
-        return fixed_result(on_numbers, a, b)
-    return plain(on_nodes(as_node(graph, a), as_node(graph, b)))
+def presence(graph: Graph, item: Any) -> tuple[Any, Node]:
+    return (item.value, item.test) if isinstance(item, Maybe) else (item, graph.node(item is not UNSET))
+
+
+def maybe(value: Any, test: Node) -> Any:
+    return (value if test.constant else UNSET) if test.is_constant else Maybe(value, test)
 
 
 def truth_of(graph: Graph, value: Any) -> Node:
     """1 or 0. It is fixed if the branch that is being read settles it."""
-    test = arithmetic.truth(as_node(graph, value))
+    if isinstance(value, OneOf):
+        value = for_each(value, lambda option: truth_of(graph, option))
+    elif isinstance(value, tuple | list) and value and isinstance(value[0], Maybe):
+        value = sum((presence(graph, item)[1] for item in value), graph.node(0))
+    if not isinstance(value, Node):
+        return graph.node(bool(value))
+    test = arithmetic.truth(value)
     settled = graph.here(test)
     return settled if settled.is_constant else test
 
 
+def _are_the_same(a: Any, b: Any) -> bool:
+    return a is b or (type(a) is type(b) and isinstance(a, (*_SCALARS, Module)) and a == b)
+
+
 def merged(test: Node, a: Any, b: Any) -> Any:
-    """a where the test holds, and else b."""
-    if a is b or (type(a) is type(b) and a == b):
-        return a
-    if isinstance(a, tuple) and isinstance(b, tuple) and len(a) == len(b):
-        return tuple(merged(test, *pair) for pair in zip(a, b, strict=True))
-    if isinstance(a, int | float | Node) and isinstance(b, int | float | Node):
-        graph = test.graph
+    """a where the test holds, and else b. What can be changed keeps its identity, as one of two options."""
+    if test.is_constant or _are_the_same(a, b):
+        return a if test.constant or not test.is_constant else b
+    graph = test.graph
+    graph.spend(6)
+    if a is UNSET or b is UNSET or isinstance(a, Maybe) or isinstance(b, Maybe):
+        (a, has_a), (b, has_b) = presence(graph, a), presence(graph, b)
+        value = b if a is UNSET else a if b is UNSET else merged(test, a, b)
+        return maybe(value, arithmetic.choose(test, has_a, has_b))
+    if is_number(a) and is_number(b):
         with graph.assuming(test):
             first = graph.here(graph.node(a))
         with graph.assuming(1 - test):
             second = graph.here(graph.node(b))
         return plain(arithmetic.choose(test, first, second))
-    return Unusable("is not set, or not the same kind of thing, on every path to here. Give it a value before the `if`")
+    if isinstance(a, tuple) and isinstance(b, tuple) and len(a) == len(b):
+        return tuple(merged(test, *pair) for pair in zip(a, b, strict=True))
+    if isinstance(a, Instance) and isinstance(b, Instance) and a.kind is b.kind and a.kind.is_frozen:
+        return Instance(a.kind, {name: merged(test, a.fields[name], b.fields.get(name)) for name in a.fields})
+    return one_of((b, a), test)
 
 
-def entry_of(values: tuple[Any, ...], number: Node) -> Any:
-    if values and all(isinstance(value, tuple) and len(value) == len(values[0]) for value in values):
-        return tuple(entry_of(column, number) for column in zip(*values, strict=True))
-    return plain(arithmetic.entry([as_node(number.graph, value) for value in values], number))
+def overwritten(when: Node, new: Any, old: Any) -> Any:
+    """What a list's entry, or an outer name, holds after a branch has set it."""
+    if when.is_constant:
+        return new if when.constant else old
+    with when.graph.forgetting():
+        return merged(when, new, old)
+
+
+def one_of(options: Sequence[Any], number: Node) -> Any:
+    """The number counts from 0, and lies within the options."""
+    graph = number.graph
+    graph.spend(len(options))
+    if number.is_constant or all(_are_the_same(option, options[0]) for option in options):
+        return options[int(number.constant) if number.is_constant else 0]
+    if all(map(is_number, options)):
+        return plain(arithmetic.entry(options, number))
+    if not any(isinstance(option, OneOf) for option in options):
+        return OneOf(tuple(options), number)
+    flat: list[Any] = []
+    numbers = []
+    for option in options:
+        numbers.append(option.number + len(flat) if isinstance(option, OneOf) else len(flat))
+        flat += option.options if isinstance(option, OneOf) else [option]
+        check_size(graph, len(flat))
+    return OneOf(tuple(flat), arithmetic.entry(numbers, number))
+
+
+def for_each(chosen: OneOf, work: Callable[[Any], Any], *, has_effects: bool = False) -> Any:
+    """An option on which the work fails, such as a None, may never be chosen. So it is only a suspicion."""
+    graph, number = chosen.number.graph, chosen.number
+    results: list[Any] = []
+    failures = {}
+    for at, option in enumerate(chosen.options):
+        graph.spend(3)
+        is_branch = has_effects or len(chosen.options) <= _FEW
+        test = truth_of(graph, _is_option(number, at)) if is_branch else graph.node(number.low <= at <= number.high)
+        results.append(UNSET)
+        if test.constant or not test.is_constant:
+            try:
+                with graph.assuming(test) if is_branch else nullcontext():
+                    results[at] = work(option)
+            except TooLongError:
+                raise
+            except RefusalError as error:
+                failures[at] = error
+    good = next((result for result in results if result is not UNSET), UNSET)
+    if good is UNSET:
+        raise next(iter(failures.values()), RefusalError("no pixel can get here. Remove this line."))
+    for at, failure in list(failures.items())[:_FEW]:
+        graph.suspect(_is_option(number, at), f"at some pixels, {failure}")
+    return one_of([good if result is UNSET else result for result in results], number)
+
+
+def _is_option(number: Node, at: int) -> Node:
+    if number.is_truth and at < 2:
+        return number if at else 1 - number
+    return arithmetic.equal(number, number.graph.node(at))

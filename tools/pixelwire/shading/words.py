@@ -7,9 +7,9 @@ from collections.abc import Callable
 import numpy as np
 
 from .. import chance
+from . import integers
 from .arithmetic import (
     absolute,
-    both,
     bounded,
     choose,
     clamp,
@@ -17,7 +17,6 @@ from .arithmetic import (
     equal,
     exp,
     floor,
-    floor_divide,
     fraction,
     greatest,
     least,
@@ -28,15 +27,15 @@ from .arithmetic import (
     power,
     rising,
     tanh,
-    truth,
 )
 from .graph import Node, RefusalError
 from .meaning import HUES, SNAP
 
 _Colour = tuple[Node, ...]
+_USUAL_DEGREES = (60, 120, 180, 240, 255, 300, 360)
 
 
-def _sine(turns: Node) -> Node:
+def sine(turns: Node) -> Node:
     graph = turns.graph
     here = graph.here(turns)
     if here.high - here.low >= 1:
@@ -47,18 +46,15 @@ def _sine(turns: Node) -> Node:
 
 
 def _sin(angle: Node) -> Node:
-    return _sine(angle.times(1 / math.tau))
+    return sine(angle.times(1 / math.tau))
 
 
 def _cos(angle: Node) -> Node:
-    return _sine(angle.times(1 / math.tau) + 0.25)
+    return sine(angle.times(1 / math.tau) + 0.25)
 
 
 def _tan(angle: Node) -> Node:
-    cosine = _cos(angle)
-    if cosine.low <= 0 <= cosine.high:
-        raise RefusalError("tan has no limit near a right angle. Keep the angle from -1.5 to 1.5, or use sin and cos.")
-    return divide(_sin(angle), cosine)
+    return divide(_sin(angle), _cos(angle))
 
 
 def _sqrt(value: Node) -> Node:
@@ -76,8 +72,8 @@ def _atan2(y: Node, x: Node) -> Node:
 
 
 def _other_side(value: Node) -> Node:
-    if (value := bounded(value)).size > 1 + SNAP:
-        raise RefusalError("asin and acos take -1 to 1, and this might be more. Write max(-1, min(v, 1)).")
+    value, text = bounded(value), "asin and acos take -1 to 1, and this is more. It counts as the nearest of those."
+    value.graph.suspect(negative(1 + SNAP - absolute(value)), text, "ValueError")
     return _sqrt(clamp(1 - multiply(value, value), 0, 1))
 
 
@@ -137,16 +133,13 @@ def _noise(x: Node, y: Node, z: Node) -> Node:
     return _mix(plane(floor(z)), plane(floor(z) + 1), _eased(fraction(z)))
 
 
-def _require_whole(name: str, *values: Node) -> None:
-    if not all(value.whole for value in values):
-        raise RefusalError(f"{name} takes whole numbers. Use index, or int(), as in {name}(int(x * 20), int(t)).")
-
-
-def _random(*seeds: Node) -> Node:
-    _require_whole("random", *seeds)
+def random(*seeds: Node) -> Node:
     graph = seeds[0].graph
     result = graph.node(0)
     for seed in seeds:
+        text = "random takes whole numbers, and this one is nearly always 0. Use index, or scale it, as in x * 100."
+        graph.suspect(not seed.whole and not seed.is_constant and seed.size <= 1, text)
+        seed = seed if seed.whole else _trunc(seed)
         if seed.is_constant and result.is_constant:
             result = graph.node(chance.scrambled(int(seed.constant), round(result.constant * 65536)) / 65536)
         else:
@@ -160,7 +153,18 @@ def _lit(pure: list[Node], light: Node) -> _Colour:
     return colour
 
 
+def _is_in_degrees(hue: Node) -> bool:
+    """A hue that is whole is always red. One that spins over ten times a second is a blur."""
+    rate = sum(abs(weight) * atom.operands[0].size for atom, weight in hue.terms.items() if atom.grows)
+    size = hue.graph.sum({atom: w for atom, w in hue.terms.items() if not atom.grows}, hue.constant).size
+    return rate > 10 or (hue.whole and size > 2) or any(0.97 < size / each < 1.001 for each in _USUAL_DEGREES)
+
+
 def _hsv(hue: Node, saturation: Node, value: Node) -> _Colour:
+    text = "a hue goes once round from 0 to 1, and this looks like degrees. Divide it by 360."
+    hue.graph.suspect(_is_in_degrees(hue), text)
+    text = "saturation and value run from 0 to 1, and these are far more. Divide them by 100, or by 255."
+    hue.graph.suspect(negative(8 - saturation), text)
     pure = [hue.graph.make("blend", (hue,), tuple(each >> at & 1 for each in HUES), (0, 1)) for at in (16, 8, 0)]
     if saturation.is_constant and saturation.constant == 1:
         return _lit(pure, value)
@@ -168,10 +172,8 @@ def _hsv(hue: Node, saturation: Node, value: Node) -> _Colour:
 
 
 def _hsv_to_rgb(hue: Node, saturation: Node, value: Node) -> _Colour:
-    if hue.graph.here(hue).low < -SNAP:
-        raise RefusalError(
-            "hsv_to_rgb gives odd colours for a hue below 0. Write hue % 1, or use pixelwire.shade's hsv."
-        )
+    text = "Python's hsv_to_rgb gives odd colours for a hue below 0, and here it goes round. Write hue % 1."
+    hue.graph.suspect(negative(hue + SNAP), text)
     return _hsv(hue, saturation, value)
 
 
@@ -181,7 +183,7 @@ def _palette(place: Node, light: Node, *, is_wheel: bool) -> _Colour:
 
 
 def _ink(column: Node, row: Node) -> Node:
-    _require_whole("ink", column, row)
+    column, row = floor(column), floor(row)
     column, row = (value if value.size < 60_000 else clamp(value, -1, 2048) for value in (column, row))
     return column.graph.make("ink", (column, row), None, (0, 1), whole=True)
 
@@ -190,17 +192,11 @@ def _ink(column: Node, row: Node) -> Node:
 WORDS: dict[str, dict[str, Callable[..., Node | _Colour]]] = {
     "builtins": {
         "abs": absolute,
-        "bool": truth,
-        "divmod": lambda a, b: (floor_divide(a, b), modulo(a, b)),
+        "divmod": lambda a, b: (integers.floor_divide(a, b), integers.modulo(a, b)),
         "float": lambda value: value,
         "int": _trunc,
-        "max": lambda *values: functools.reduce(greatest, values),
-        "min": lambda *values: functools.reduce(least, values),
         "pow": power,
         "round": _round,
-        "all": lambda *values: functools.reduce(both, map(truth, values)),
-        "any": lambda *values: 1 - functools.reduce(both, (1 - truth(value) for value in values)),
-        "sum": lambda *values: functools.reduce(Node.__add__, values),
     },
     "math": {
         "acos": lambda value: _atan2(_other_side(value), value),
@@ -241,10 +237,10 @@ WORDS: dict[str, dict[str, Callable[..., Node | _Colour]]] = {
         "mix": _mix,
         "noise": _noise,
         "palette": functools.partial(_palette, is_wheel=True),
-        "random": _random,
+        "random": random,
         "smoothstep": lambda start, end, value: _eased(clamp(divide(value - start, end - start), 0, 1)),
         "square": lambda turns, share: negative(fraction(turns) - share),
         "triangle": lambda turns: absolute(turns.graph.sawtooth(turns + 0.5)).times(2),
-        "wave": lambda turns: 0.5 - _sine(turns + 0.25).times(0.5),
+        "wave": lambda turns: 0.5 - sine(turns + 0.25).times(0.5),
     },
 }
