@@ -10,6 +10,7 @@ from pixelwire import paths
 from pixelwire.config import loading, patterns, schema
 from pixelwire.install import build
 from pixelwire.shading import compiler
+from pixelwire.shading.compiled import Compiled
 from rig import output, setup_of
 from shades import by_cpython, differences, matrix, program_of, simulated
 
@@ -24,11 +25,11 @@ def test_each_says_what_it_shows():
 @pytest.mark.parametrize("name", NAMES)
 def test_it_shows_what_its_source_says_and_can_be_copied(name):
     source = (paths.PATTERNS / f"{name}.py").read_text("utf-8")
+    numbers = Compiled.of(compiler.built_in(name)[0]).numbers
+    times, empty = ((0.01, 0.21), (0,) * numbers if numbers > 1 else 0) if numbers else ((1.3137, 14_400.77), None)
     for size, setup in SHAPES.items():
         for programs in (compiler.built_in(name), [program_of(source, setup)]):
-            found = [
-                differences(simulated(programs, setup, t), by_cpython(source, *size, t)) for t in (1.3137, 14_400.77)
-            ]
+            found = [differences(simulated(programs, setup, t), by_cpython(source, *size, t, empty)) for t in times]
             assert np.mean(np.array(found) > 1.5) < 0.005
 
 
@@ -50,6 +51,29 @@ def test_it_keeps_its_shape_in_one_colour(name, size):
 
     assert contrast(colors=[0x0000FF]) == contrast(palette="red")
     assert contrast(colors=[0x0000FF]) > 0.3 if contrast(palette="rainbow") else not contrast(colors=[0x0000FF])
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_it_has_controls_and_each_makes_a_difference(name):
+    programs, controls = compiler.built_in(name), compiler.built_in_controls(name)
+    assert 1 <= len(controls) <= 3
+    for control in controls:
+        end = max(control.least, control.most, key=lambda word: abs(word - control.default))
+        farthest = (control.default + 9 * end) / 10
+        frames = [
+            simulated(programs, SHAPES[16, 9], MOMENTS[:4], palette="rainbow", controls={control.name: value})
+            for value in (
+                control.default / control.unit,
+                farthest / control.unit,
+            )
+        ]
+        assert np.abs(frames[0] - frames[1]).max() > 0.05, control.name
+
+
+def test_text_can_scroll_to_the_right_and_stay_upright():
+    spec, setup = {"colors": [0xFFFFFF], "controls": {"scroll": -12}}, matrix(16, 8)
+    first, later = (simulated(compiler.built_in("text"), setup, t, **spec)[:, 0].reshape(8, 16) for t in (3.01, 3.1))
+    assert first.any() and (later[:, 1:] == first[:, :15]).all()
 
 
 def test_text_is_legible_and_scrolls_left():

@@ -2,15 +2,16 @@
 
 from math import sqrt
 
-from pixelwire.shade import Colour, clamp, palette, random
+from pixelwire.shade import Colour, clamp, palette, random, slider
 
 PALETTE = "party"
+SIZE = slider(1, 0.3, 2)
 
 
 def burst(across: float, down: float, shells: float) -> float:
     shell, age = int(shells), shells % 1
     x, y = random(shell, 1) * 0.6 - 0.3, random(shell, 2) * 0.24 - 0.2 + 0.16 * age * age
-    reach = ((across - x) ** 2 + (down - y) ** 2) / (0.004 + 0.11 * sqrt(age))  # 1 at the burst's edge
+    reach = ((across - x) ** 2 + (down - y) ** 2) / (0.004 + 0.11 * SIZE**2 * sqrt(age))  # 1 at the burst's edge
     return clamp(1 - abs(reach - 0.62) * 2.2) * (1 - age**3)
 
 

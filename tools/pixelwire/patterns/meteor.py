@@ -1,12 +1,14 @@
 """Meteors fall one after another, and their tails break into sparks."""
 
-from pixelwire.shade import Colour, clamp, palette, random
+from pixelwire.shade import Colour, clamp, palette, random, slider
 
 PALETTE = "ice"
+TAIL = slider(0.52, 0.1, 0.6)
+SPARKS = slider(2, 0, 4)
 
 
 def streak(behind: float, sharpness: float) -> float:
-    return clamp(1 - behind / 0.52) * clamp(1 + behind * sharpness)
+    return clamp(1 - behind / TAIL) * clamp(1 + behind * sharpness)
 
 
 def shade(x: float, y: float, t: float, index: int, count: int, width: int, height: int) -> Colour:
@@ -16,4 +18,4 @@ def shade(x: float, y: float, t: float, index: int, count: int, width: int, heig
     else:
         lane = random(round((x * (width - 1) + y * (height - 1)) / 2 + 0.1))
         light = streak((t * (0.16 + lane / 8) + lane * 50) % 1 * 5 - y - 0.1, 16)
-    return palette(light / 2, clamp(light - 2 * (1 - light) * random(index)))
+    return palette(light / 2, clamp(light - SPARKS * (1 - light) * random(index)))

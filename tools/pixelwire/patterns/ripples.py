@@ -2,15 +2,16 @@
 
 from math import hypot, sin
 
-from pixelwire.shade import Colour, clamp, gradient, random
+from pixelwire.shade import Colour, clamp, gradient, random, slider
 
 PALETTE = "ocean"
+RINGS = slider(2, 1, 6)
 
 
 def ripple(across: float, down: float, drops: float) -> float:
     drop, age = int(drops), drops % 1
     distance = hypot(across - random(drop, 1) * 0.6 + 0.3, down - random(drop, 2) * 0.3 + 0.15)
-    return sin(clamp((age * 0.9 - distance) * 34, 0, 12.566)) * (1 - age)  # two rings
+    return sin(clamp((age * 0.9 - distance) * 34, 0, 6.283 * round(RINGS))) * (1 - age)
 
 
 def shade(t: float, across: float, down: float) -> Colour:
