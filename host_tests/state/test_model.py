@@ -16,7 +16,7 @@ from pixelwire import PixelwireError
 from pixelwire.config import patterns
 from rig import LONG, SEED, output
 
-PLAIN = {"palette": None, "colors": [], "speed": 1, "direction": "forward", "text": None}
+PLAIN = {"palette": None, "colors": [], "speed": 1, "direction": "forward", "text": None, "controls": {}}
 SCENE = ("pattern", *PLAIN)
 KEYS = (*SCENE, "on", "brightness", "playlist", "entry", "outputs", "streaming")
 CHOICES = ["solid", "fire", "rainbow", "breathe", "snow", "off"]
@@ -132,6 +132,7 @@ class Run:
             ways["assistant"] = lambda: doors.home_assistant(effect=name)
         now["on"] |= self.by(**ways) == "assistant"
         style["direction"] = "forward" if name == "snow" else now["direction"]
+        style["controls"] = now["controls"] if name == now["pattern"] and self.door != "command" else {}
         self.model.play([style | {"pattern": name, "seconds": None}])
 
     def try_a_colour(self):
@@ -148,6 +149,15 @@ class Run:
         self.doors.api({key: value})
         if key == "speed" or self.model.now["pattern"] != "snow":
             self.model.style(**{key: value} | ({"colors": []} if key == "palette" else {}))
+
+    def try_a_control(self):
+        name, value = self.chance.choice([("fire", {"height": 0.9}), ("rainbow", {"spread": 2})])
+        doors, written = self.doors, "{}={}".format(*next(iter(value.items())))
+        self.by(
+            api=lambda: (doors.api(PLAIN | {"pattern": name, "speed": 0}), doors.api(controls=value)),
+            command=lambda: doors.cli(f"play {name} --speed 0 --set {written}"),
+        )
+        self.model.play([PLAIN | {"pattern": name, "speed": 0, "controls": value, "seconds": None}])
 
     def try_a_playlist(self):
         playlist = [PLAIN | {"pattern": name, "speed": 0, "seconds": 0} for name in self.chance.sample(CHOICES[:-1], 3)]

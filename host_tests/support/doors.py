@@ -86,7 +86,9 @@ class Doors:
             elif found["streaming"] or scene["pattern"] in [show["name"] for show in found["shows"]]:
                 wanted = np.array([[SENT if found["streaming"] else STORED]])
             else:
-                keys = {key: scene[key] or None for key in ("pattern", "palette", "colors", "direction", "text")}
+                keys = {
+                    key: scene[key] or None for key in ("pattern", "palette", "colors", "direction", "text", "controls")
+                }
                 spec, moments = loading.scene_spec(schema.Scene(**keys), None, {}), np.arange(0, 12, 0.004)[:, None]
                 wanted = 255 * simulated(compiler.built_in(scene["pattern"]), setup, moments, **spec)[:, own] ** 2.2
             assert np.abs(wanted * output["brightness"] - strip.levels).max(axis=(1, 2)).min() <= 3, (

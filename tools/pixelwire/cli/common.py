@@ -14,7 +14,9 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 from rich.table import Table
 
 from ..config import loading
+from ..errors import PixelwireError
 from ..scope.pulses import Judge, describe, duration, windows
+from ..shading import compiler, demands
 
 # Users' text is printed as it is, never as Rich's markup.
 out = Console(markup=False, highlight=False, emoji=False)
@@ -52,9 +54,15 @@ def say(text: str) -> None:
     _err.print(text, soft_wrap=True)
 
 
-def load_config(path: Path) -> loading.Config:
+def load_config(path: Path, *, with_patterns: bool = True) -> loading.Config:
     loaded = loading.load(path)
-    for warning in loaded.warnings:
+    try:
+        of_patterns = demands.check_config(loaded).warnings if with_patterns else []
+    except compiler.PatternError:
+        raise
+    except PixelwireError as error:
+        raise PixelwireError(f"{path}: {error}") from None
+    for warning in (*loaded.warnings, *of_patterns):
         say(f"Warning: {warning}")
     return loaded
 

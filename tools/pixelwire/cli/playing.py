@@ -23,7 +23,8 @@ from ..device.device import Device, check_output, narrowed
 from ..device.names import Names
 from ..errors import PixelwireError
 from ..media import dots
-from ..shading import compiler, playback
+from ..shading import compiler, demands, playback
+from ..shading.compiled import Compiled
 from .changing import OutputNumber, Save, given, report_change
 from .common import EitherPort, Serial, finite, load_config, out, say, stop_on_terminate, tell
 
@@ -36,6 +37,10 @@ Colours = Annotated[
 ]
 Direction = Annotated[str | None, typer.Option(help="forward or reverse.")]
 Text = Annotated[str | None, typer.Option(help="The words for the pattern `text`.")]
+Controls = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="NAME=VALUE", help="One of the pattern's controls. May be repeated."),
+]
 
 _LOOK_SECONDS = 0.05
 _GIF_FRAME_MS, _GIF_SECONDS, _TERMINAL_FPS = 40, 5, 30
@@ -46,6 +51,19 @@ _Frames = Callable[[float], NDArray[np.uint16]]  # by the time
 
 def _is_file(written: str) -> bool:
     return written.strip().lower().endswith(".py")
+
+
+def _controls_in(written: list[str] | None) -> dict[str, str] | None:
+    pairs = [each.partition("=") for each in written or ()]
+    if not all(name.strip() and value.strip() for name, _, value in pairs):
+        raise PixelwireError("--set takes a control and its value, as in --set tail=0.8.")
+    return {name: value for name, _, value in pairs} or None
+
+
+def _warned(translation: compiler.Translation, file: str) -> bytes:
+    for warning in translation.warnings(file):
+        say(f"Warning: {warning}")
+    return translation.program
 
 
 class _Watched:
@@ -76,7 +94,8 @@ def _program_in(path: Path, pico: Device) -> bytes:
             f"{path} has `pixel` or `render`, which must be flashed: name it in the configuration. Or give it "
             "`def shade(x, y, t)` in their place. If that is only a helper's name, rename it."
         )
-    return compiler.for_shape(source, str(path), live_patterns.shape_of(pico), pico.lengths)
+    shape, version = live_patterns.shape_of(pico), pico.newest_pattern_format
+    return _warned(compiler.translated(source, str(path), shape, pico.lengths, version), str(path))
 
 
 def _warn_of_text(pattern: str, places: Callable[[], Places]) -> None:
@@ -92,7 +111,7 @@ def _play(pico: Device, written: str, options: dict[str, Any], output: int | Non
     check_output(output, len(pico.lengths))
     change = changes.parsed(scene if output is None else {"outputs": [*[{}] * (output - 1), {"scene": scene}]})
     if not program and options.keys() - {"speed"} and "show" in Names(pico).scene(name):
-        raise PixelwireError(f"show {name!r}: a show takes a speed, but no palette, colors, direction or text.")
+        raise PixelwireError(f"show {name!r}: {loading.ONLY_A_SPEED}")
     changes.make(pico, change, program=program, save=save)
     _warn_of_text(name, lambda: Places.of(live_patterns.shape_of(pico), pico.lengths))
 
@@ -119,6 +138,7 @@ def play(
     colors: Colours = None,
     direction: Direction = None,
     text: Text = None,
+    controls: Controls = None,
     watch: Annotated[bool, typer.Option("--watch", help="Play the file again each time that it is saved.")] = False,
     output: OutputNumber = None,
     save: Save = False,
@@ -127,9 +147,10 @@ def play(
 ) -> None:
     """Play a pattern or a stored show, in place of what plays now.
 
-    Example: `pixelwire play comet --palette ice --speed 0.5 --save`, or `pixelwire play mine.py --watch`
+    Example: `pixelwire play comet --palette ice --set tail=0.8 --save`, or `pixelwire play mine.py --watch`
     """
     options = given(speed=speed, palette=palette, colors=colors or None, direction=direction, text=text)
+    options |= given(controls=_controls_in(controls))
     if watch and not _is_file(name):
         raise PixelwireError("--watch follows a file. Name one, as in `pixelwire play mine.py --watch`.")
     path = Path(name.strip())
@@ -158,7 +179,8 @@ def play(
                     say(f"Error: {error}")
 
 
-def _frames_of(written: str, config: loading.Config, options: dict[str, Any]) -> _Frames:
+def _frames_of(written: str, config: loading.Config, options: dict[str, Any], now: float = 0) -> _Frames:
+    """A pattern with memory starts `now`, as it does on the Pico."""
     path, places = Path(written.strip()), config.places
     scene = loading.validated(schema.Scene, {"pattern": "mine" if _is_file(written) else written} | options)
     spec = loading.scene_spec(scene, Path(), {"mine": path} if _is_file(written) else {})
@@ -172,8 +194,17 @@ def _frames_of(written: str, config: loading.Config, options: dict[str, Any]) ->
 
         return frames_of(source, path, spec, config.lengths)
     else:
-        programs = [compiler.for_shape(source, written, config.shape, config.lengths)]
-    return lambda seconds: playback.levels_at(programs, spec, places, seconds)
+        programs = [_warned(compiler.translated(source, written, config.shape, config.lengths), written)]
+    demands.check_controls(spec | {"pattern": written}, Compiled.of(programs[0]).controls)
+    playing, began = playback.Playback(programs, spec, places), now if Compiled.of(programs[0]).numbers else 0
+    return lambda seconds: playing.levels_at(seconds - began)
+
+
+def _status_of(written: str, config: loading.Config) -> str:
+    """The first warning, since the picture covers those that were printed."""
+    source = files.read_text(Path(written.strip()), compiler.MOST_SOURCE_BYTES) if _is_file(written) else ""
+    found = compiler.translated(source, written, config.shape, config.lengths) if compiler.is_shade(source) else None
+    return f"Warning: {found.warnings(written)[0]}" if found and found.cautions else "Ctrl-C stops."
 
 
 def _times(seconds: float | None) -> Iterator[float]:
@@ -201,6 +232,7 @@ def preview(
     colors: Colours = None,
     direction: Direction = None,
     text: Text = None,
+    controls: Controls = None,
 ) -> None:
     """Play a pattern with no Pico: in the terminal, where it follows each save of a file, or to a GIF.
 
@@ -208,8 +240,9 @@ def preview(
     """
     if config and pattern.strip().lower().endswith(".toml"):
         pattern, config = str(config), Path(pattern)
-    loaded = load_config(config) if config else loading.from_table(_MATRIX)
+    loaded = load_config(config, with_patterns=False) if config else loading.from_table(_MATRIX)
     options = given(speed=speed, palette=palette, colors=colors or None, direction=direction, text=text)
+    options |= given(controls=_controls_in(controls))
     watched, frames = _Watched(Path(pattern.strip())), _frames_of(pattern, loaded, options)
     positions = dots.positions_of(loaded.places, loaded.lengths, loaded.layout)
     if gif:
@@ -223,12 +256,12 @@ def preview(
     if not out.is_terminal and seconds is None:
         raise PixelwireError("This is not a terminal. Add --gif FILE, or --seconds.")
     stop_on_terminate()
-    status = "Ctrl-C stops."
+    status = _status_of(pattern, loaded)
     with suppress(KeyboardInterrupt), out.screen():
         for now in _times(seconds):
             if watched.has_changed():
                 try:
-                    frames, status = _frames_of(pattern, loaded, options), "Ctrl-C stops."
+                    frames, status = _frames_of(pattern, loaded, options, now), _status_of(pattern, loaded)
                 except PixelwireError as error:
                     status = str(error)
             lines = dots.as_terminal_lines(positions, narrowed(frames(now)), out.width, max(1, out.height - 4))

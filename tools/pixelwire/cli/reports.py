@@ -14,6 +14,7 @@ from ..device.control import Control
 from ..device.device import Device
 from ..device.faults import describe_fault
 from ..scope.pulses import windows
+from ..shading import compiler, demands
 from .common import ConfigFile, EitherPort, Json, Port, Serial, finite, load_config, print_json, print_table, tell
 
 
@@ -117,10 +118,14 @@ def patterns(as_json: Json = False) -> None:
 
     Example: `pixelwire patterns`
     """
+    listed = pattern_names.built_in()
+    controls = {name: [each.described() for each in compiler.built_in_controls(name)] for name in listed}
     if as_json:
         palettes = {name: [f"#{colour:06x}" for colour in colours] for name, colours in PALETTES.items()}
-        return print_json({"patterns": pattern_names.built_in(), "palettes": palettes})
-    print_table(("Pattern", "What it shows"), pattern_names.built_in().items())
+        return print_json({"patterns": listed, "controls": controls, "palettes": palettes})
+    slider = "{name}={default:g} ({least:g} to {most:g})"
+    rows = [(name, text, "\n".join(slider.format(**each) for each in controls[name])) for name, text in listed.items()]
+    print_table(("Pattern", "What it shows", "Controls"), rows)
     tell(f"\nPalettes: {', '.join(PALETTES)}")
 
 
@@ -169,6 +174,9 @@ def plan(config: ConfigFile, as_json: Json = False) -> None:
     own_names = [scene["pattern"] for scene in setup.settings["standalone"]["playlist"] if "pattern" in scene]
     rates = pattern_rates(setup, [*pattern_names.built_in(), *own_names])
     found = work_out(setup)
+    found["pattern_memory_bytes"] = demands.check_config(setup).most_bytes
+    found["memory_bytes"] += found["pattern_memory_bytes"]
+    found["memory_left_bytes"] -= found["pattern_memory_bytes"]
     found["patterns"] = {name: rate._asdict() for name, rate in rates.items()}
     if as_json:
         return print_json(found)
@@ -183,6 +191,10 @@ def plan(config: ConfigFile, as_json: Json = False) -> None:
     for pins in found["shared_pins"]:
         tell(f"The outputs on GPIO {pins[0]} to {pins[-1]} share one state machine.")
     tell("Memory: {memory_bytes:,} bytes, leaving {memory_left_bytes:,}.".format(**found))
+    if found["pattern_memory_bytes"]:
+        tell("Patterns' programs and memory take {pattern_memory_bytes:,} of those.".format(**found))
+    if too_large := [name for name in pattern_names.built_in() if name not in rates and name != "off"]:
+        tell(f"There is no room for the patterns {', '.join(too_large)}.")
     limit = f"limited to {found['max_milliamps']:,.0f} mA" if found["max_milliamps"] else "with no shared limit"
     tell(f"Current: {found['idle_milliamps']:,.0f} mA dark and {found['worst_milliamps']:,.0f} mA at worst, {limit}.")
     tell(f"Supply: at least {found['supply_amps']:g} A, which leaves a fifth in hand.")

@@ -12,7 +12,8 @@ from pixelwire_pico.state import DARK, PLAYLIST, STREAM, changed, name_of, playl
 
 from ..config import limits, loading, schema
 from ..errors import PixelwireError
-from . import live_patterns, state
+from ..shading.compiled import Compiled
+from . import live_patterns, programs, state
 from .device import Device, check_output
 from .names import Names, UnknownNameError
 from .report import Report
@@ -24,6 +25,7 @@ STYLES = {
     "speed": ("speed",),
     "direction": ("reverse",),
     "text": ("text", "ink"),
+    "controls": ("controls",),
 }
 _TRIES = 4  # after which a change is made even though the state keeps moving under it
 
@@ -84,6 +86,10 @@ def _entry_of(spec: SceneSpec) -> dict[str, Any]:
         "speed": _rounded(spec.get("speed", 1)),
         "direction": "reverse" if spec.get("reverse") else "forward",
         "text": spec.get("text"),
+        "controls": {
+            name: value if isinstance(value, str) else _rounded(value)
+            for name, value in spec.get("controls", {}).items()
+        },
         "seconds": _rounded(spec["seconds"]) if "seconds" in spec else None,
     }
 
@@ -115,7 +121,12 @@ def described(report: Report) -> dict[str, Any]:
 
 
 def _styled(spec: SceneSpec, style: schema.Scene) -> SceneSpec:
-    """A key that the style gives as null goes back to the pattern's own. A show takes only a speed."""
+    """A key that the style gives as null goes back to the pattern's own. A show takes only a speed.
+
+    Controls join those that are set already, unless the style also names a pattern.
+    """
+    if style.controls is not None and style.pattern is None:
+        style = style.model_copy(update={"controls": spec.get("controls", {}) | style.controls})
     keys = [key for key in STYLES if key in style.model_fields_set and ("show" not in spec or key == "speed")]
     new = loading.scene_spec(style.model_copy(update={"pattern": "solid", "show": None}), Path(), {})
     replaced = {each for key in keys for each in STYLES[key]}
@@ -124,7 +135,8 @@ def _styled(spec: SceneSpec, style: schema.Scene) -> SceneSpec:
 
 
 def _in_the_style_of(old: SceneSpec, new: SceneSpec) -> SceneSpec:
-    keys = ("speed",) if "show" in new else [key for each in STYLES.values() for key in each]
+    keys = ["speed"] if "show" in new else [key for each in STYLES.values() for key in each]
+    keys = [key for key in keys if key != "controls" or name_of(old) == name_of(new)]
     return new | cast(SceneSpec, {key: value for key, value in old.items() if key in keys})
 
 
@@ -285,8 +297,10 @@ def _make(pico: Device, change: Change, report: Report, program: bytes, *, save:
     if sent:
         names.check_for_pattern(sent)
     fields = _Resolver(change, report, names, sent).fields()
+    if sent and not change.controls:
+        _drop_lost_controls(fields, sent, program)
     expected = before if change.resume else changed(before, fields)
-    _check(pico, expected, fields)
+    _check(pico, expected, fields, {sent: program} if sent else {})
     stored = pico.connection.ask("settings", saved=True)["settings"] if save else None
     outputs = [number for number, each in enumerate(change.output or ()) if "scene" in each.model_fields_set]
     if change.name:
@@ -313,8 +327,21 @@ def _name_in(change: Change) -> str | None:
     return change.name or next(each.scene.pattern for each in change.output or () if each.scene)
 
 
-def _check(pico: Device, expected: State, fields: StateChange) -> None:
+def _drop_lost_controls(fields: StateChange, name: str, program: bytes) -> None:
+    """A pattern that has been edited keeps the values of those controls that still take them."""
+    controls = {control.name: control for control in Compiled.of(program).controls}
+    for scene in (*fields.get("playlist", ()), fields.get("scene")):
+        values = scene.pop("controls", {}) if scene and scene.get("pattern") == name else {}
+        kept = {key: value for key, value in values.items() if key in controls and controls[key].takes(value)}
+        if scene and kept:
+            scene["controls"] = kept
+
+
+def _check(pico: Device, expected: State, fields: StateChange, sent: dict[str, bytes]) -> None:
     if fields.keys() & {"playlist", "scene", "own"}:
         pico.checked(with_state(pico.settings, expected))
+        playing = with_state(pico.settings, expected | {"playlist": [*playlist_of(expected), expected["scene"]]})
+        before = state.report_of(pico).light
+        programs.check(pico, playing, [*before["playlist"], before["scene"], *filter(None, before["own"])], sent)
     if not limits.fits_a_request(fields, limits.GUARD_BYTES):
         raise PixelwireError("The change is over the Pico's limit of 4 kB. Shorten the playlist or its colors.")

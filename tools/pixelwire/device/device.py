@@ -15,7 +15,7 @@ from pixelwire_pico.settings import chip_of, wiring_of
 from pixelwire_pico.settings_types import Settings
 
 from ..config import limits
-from ..config.boards import all_boards
+from ..config.boards import Board, all_boards
 from ..config.layout import Layout
 from ..errors import PixelwireError
 from . import discovery, reaching
@@ -55,6 +55,7 @@ class Device:
         self.name = self.serial  # by which to find it again
         self.report: Report | None = None  # the latest that state.py has read
         self.listing: tuple[int, dict[str, Any]] | None = None  # of the shows, and the report's count when it was read
+        self.program_starts: dict[tuple[str, int], bytes] = {}  # of the user's patterns, by name and that count
 
     @classmethod
     def open(cls, port: str | None = None, serial: str | None = None) -> Self:
@@ -90,6 +91,14 @@ class Device:
     @property
     def pattern_format(self) -> int | None:
         return self._greeting.get("pattern_format")
+
+    @property
+    def newest_pattern_format(self) -> int:
+        return int(self._greeting.get("newest_pattern_format", 1))
+
+    @property
+    def board(self) -> Board:
+        return all_boards().get(self.settings.get("board", ""), all_boards()["pico"])
 
     def says(self, key: str) -> bool:
         """Whether its `info` has this key, which earlier releases' may not."""

@@ -3,6 +3,7 @@
 import base64
 import copy
 from collections.abc import Collection
+from contextlib import suppress
 
 from pixelwire_pico.play import program_format
 from pixelwire_pico.receive import pxw
@@ -10,6 +11,7 @@ from pixelwire_pico.settings import scenes_of
 from pixelwire_pico.settings_types import Settings
 
 from ..errors import PixelwireError
+from .connection import RefusedError
 from .device import Device
 
 _PART_BYTES = 2700  # in base64, this nearly fills a request
@@ -31,6 +33,19 @@ def send(pico: Device, name: str, program: bytes) -> None:
     for offset in range(0, len(program), _PART_BYTES):
         part = base64.b64encode(program[offset : offset + _PART_BYTES]).decode()
         pico.connection.ask("pattern", name=name, offset=offset, data=part)
+
+
+def read(pico: Device, name: str, *, whole: bool = True) -> bytes:
+    """One of the user's own; or enough of it for its controls. It is empty if the Pico has no program of that name."""
+    content = b""
+    with suppress(RefusedError):
+        while pico.newest_pattern_format > 1:
+            content += (
+                part := base64.b64decode(pico.connection.ask("program", name=name, offset=len(content))["data"])
+            )
+            if len(part) < pxw.REPLY_PART_BYTES or not whole:
+                break
+    return content
 
 
 def keep(pico: Device, name: str) -> None:

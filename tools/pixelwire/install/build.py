@@ -18,7 +18,7 @@ from ..config import patterns
 from ..config.loading import Config
 from ..config.shape import Places, cells_of
 from ..errors import PixelwireError
-from ..shading import compiler
+from ..shading import compiler, demands
 from .trimming import trimmed
 
 PACKAGE = "lib/pixelwire_pico"
@@ -78,6 +78,7 @@ def _bundle(places: Places) -> bytes:
 
 def build(config: Config) -> dict[str, bytes]:
     """Each file's content, by its path on the Pico."""
+    demands.check_config(config)
     built = dict(_firmware())
     built[f"{PATTERNS}/{program_format.BUNDLE}"] = _bundle(config.places)
     for name, path in config.own_patterns.items():

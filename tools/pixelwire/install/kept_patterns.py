@@ -29,14 +29,15 @@ def carried_over(
     config: Config, stored: bytes | None, start_of: Callable[[str, int], bytes | None], say: Callable[[str], None]
 ) -> Settings:
     """The configuration's settings, with those patterns from the `stored` settings that can still play."""
-    settings, wanted = config.settings, program_format.MAGIC + struct.pack("<I", check_of(config.shape))
+    settings, made_for = config.settings, struct.pack("<I", check_of(config.shape))
+    wanted = program_format.MAGIC + made_for, program_format.COVERED_MAGIC + made_for
     for name in _names_in(stored):
-        if name in config.own_patterns or (start := start_of(path_of(name), len(wanted))) is None:
+        if name in config.own_patterns or (start := start_of(path_of(name), len(wanted[0]))) is None:
             continue
         with_it = with_kept(settings, [name])
-        if start == wanted and limits.fits_a_request(with_it):
+        if start in wanted and limits.fits_a_request(with_it):
             settings = with_it
         else:
-            cause = "the settings have no room for it" if start == wanted else "it was made for other strips"
+            cause = "the settings have no room for it" if start in wanted else "it was made for other strips"
             say(f"The pattern {name} is removed, since {cause}. Store it again with `pixelwire play FILE --save`.")
     return settings

@@ -2,7 +2,9 @@
 
 from typing import Any
 
-from ..device import changes
+from pixelwire_pico.settings_types import SceneSpec
+
+from ..device import changes, programs
 from ..device.device import Device
 from ..device.faults import describe_fault
 from ..device.names import Names
@@ -16,13 +18,16 @@ READ_ONLY: State = {
     **dict.fromkeys(("file", "failure", "progress")),
     **dict.fromkeys(("connected", "lit", "limiting", "takes_colors"), False),
     **{"notices": ["Looking for the Pico..."], "patterns": [], "shows": [], "last_playlist": 0},
+    "control_details": [],
 }
 BEFORE_ANY_PICO: State = READ_ONLY | {"on": False, "brightness": 1, "pattern": None, "playlist": [], "streaming": False}
 
 
 def change_in(body: Any) -> changes.Change:
     is_table = isinstance(body, dict)
-    return changes.parsed({key: value for key, value in body.items() if key not in READ_ONLY} if is_table else body)
+    return changes.parsed(
+        {key: value for key, value in body.items() if key not in (*READ_ONLY, "warnings")} if is_table else body
+    )
 
 
 def _notices(found: dict[str, Any], skipped: dict[str, str]) -> list[str]:
@@ -37,6 +42,10 @@ def _notices(found: dict[str, Any], skipped: dict[str, str]) -> list[str]:
     return notices
 
 
+def _details(pico: Device, scene: SceneSpec | None) -> list[dict[str, Any]]:
+    return [control.described() for control in programs.controls_of(pico, scene.get("pattern") if scene else None)]
+
+
 def state_of(pico: Device, found: dict[str, Any]) -> State:
     """`found` is the Pico's latest reply to `state`."""
     report, names = report_of(pico), Names(pico)
@@ -45,6 +54,7 @@ def state_of(pico: Device, found: dict[str, Any]) -> State:
         "lit": report.lit,
         "takes_colors": report.takes_colours,
         "last_playlist": report.last_playlist,
+        "control_details": _details(pico, report.light["scene"]),
         "powered": found["powered"],
         "limiting": found["limiting"],
         "limit_scale": round(found["limit_scale"], 2),
