@@ -101,8 +101,8 @@ def test_from_click_to_pins(open_page):
             page.get_by_role("tab", name="Editor").click()
             source = page.get_by_role("textbox", name="Pattern", exact=True)
             source.fill("def shade(x, y, t):")
-            source.press_sequentially("\nreturn 1 / x, 0, 0")
-            expect(page.locator("#verdict")).to_contain_text("Line 2: this might divide by zero")
+            source.press_sequentially("\nreturn sine(x), 0, 0")
+            expect(page.locator("#verdict")).to_contain_text("Line 2: sine is not defined")
             expect(page.locator("#lines .wrong")).to_have_text("2")
             source.fill("def shade(x, y, t):\n    return x, y, 0")
             eventually(
@@ -123,6 +123,35 @@ def test_from_click_to_pins(open_page):
             page.get_by_role("switch").press("Space")
             eventually(lambda: rig.shown() == bytes(12))
             expect(page.locator("#playing")).to_have_text("Switched off")
+
+
+def test_a_pattern_with_controls_is_written_kept_and_opened_in_another_browser(open_page):
+    text = 'from pixelwire.shade import *\nGAIN = slider(1, 0, 2)\nTINT = picker("red")\ndef shade():\n    return {}\n'
+    rig = Rig(setup_of(output(pixels=2), gamma=1, standalone={"pattern": "solid", "fps": 5}))
+    with serving(rig.virtual), panel() as api:
+        page = open_page(api.link)
+        page.get_by_role("tab", name="Editor").click()
+        source = page.get_by_role("textbox", name="Pattern", exact=True)
+        page.get_by_role("combobox", name="Open a pattern").select_option("life")
+        expect(page.locator("#playing")).to_have_text("my_life")
+        source.fill(text.format("200, 10, 10"))
+        expect(page.locator("#warnings")).to_contain_text("Line 5: colours run from 0 to 1")
+        expect(page.locator("#lines .doubtful")).to_have_text("5")
+        source.fill(good := text.format("[level * GAIN for level in TINT]"))
+        expect(page.locator("#warnings li")).to_have_count(0)
+        page.get_by_role("slider", name="Gain").fill("0.2")
+        page.locator("#own-controls [name=tint]").fill("#0000ff")
+        eventually(lambda: page.wait_for_timeout(20) or rig.shown() == b"\0\0\x33" * 2)
+        page.get_by_role("button", name="Keep").click()
+        expect(page.get_by_role("alert")).to_contain_text("Kept")
+
+        other = open_page(api.link)
+        expect(other.get_by_role("slider", name="Gain")).to_have_value("0.2")
+        other.get_by_role("tab", name="Editor").click()
+        other.get_by_role("combobox", name="Open a pattern").select_option("my_life")
+        expect(other.get_by_role("textbox", name="Pattern", exact=True)).to_have_value(good)
+        other.get_by_role("button", name="Defaults").click()
+        eventually(lambda: other.wait_for_timeout(20) or rig.shown() == b"\xff\0\0" * 2)
 
 
 def test_controls_stay_put_whatever_the_state_and_one_reverses(open_page):

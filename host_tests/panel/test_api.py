@@ -98,7 +98,7 @@ def test_bad_requests_are_refused_with_a_reason_and_no_pico():
         assert api.request("PATCH", "/api/state", b" " * 300_000)[0] == 413
         status, found, _ = api.request("PUT", "/api/shows/big", b"", Content_Length="100000001")
         assert status == 413 and "100 MB" in found["error"]
-        for path in ("/page/..%2Fapi.py", "/live/sources/..%2Fshade", "/live/tiles/nothing", "/nothing"):
+        for path in ("/page/..%2Fapi.py", "/api/patterns/..%2Fshade", "/live/tiles/nothing", "/nothing"):
             assert api.request("GET", path)[0] == 404
 
         for headers in ({"Origin": "http://example.com"}, {"Origin": "null"}, {"Host": "example.com"}, {"Host": "[::"}):

@@ -7,6 +7,7 @@ import os
 import re
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -18,13 +19,16 @@ from pixelwire_pico.settings_types import SceneSpec
 
 from .. import paths
 from ..config import loading, patterns, schema
-from ..device.changes import Change
+from ..device import programs
+from ..device.changes import STYLES, Change
+from ..device.names import UnknownNameError
 from ..device.serial_port import PortBusyError
 from ..device.state import keep
 from ..errors import PicoGoneError, PixelwireError
 from ..shading import compiler
 from . import previews
 from .access import Access, Handler, refusal
+from .compiling import Compiling
 from .events import Events
 from .keeper import AbsentError, Keeper, OwnFaultError, Strips
 from .media_jobs import BusyError, MediaJobs, NoSuchShowError
@@ -33,6 +37,7 @@ from .state import change_in
 MOST_UPLOAD_BYTES = 100_000_000
 _MOST_JSON_BYTES = 256_000
 _FRESH_SECONDS = 3
+_NAME = "[a-z][a-z0-9_]{0,31}"  # of a pattern
 _PAGE = Path(__file__).with_name("page")
 _TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
 _Result = TypeVar("_Result")
@@ -83,10 +88,10 @@ def _built_in(request: web.Request) -> str:
 
 
 class _Routes:
-    def __init__(self, keeper: Keeper, media: MediaJobs) -> None:
+    def __init__(self, keeper: Keeper, media: MediaJobs, compiling: Compiling) -> None:
         self._keeper = keeper
         self._media = media
-        self._compiled = functools.lru_cache(maxsize=4)(compiler.for_shape)
+        self._compiling = compiling
 
     def _state(self) -> web.Response:
         return web.json_response(self._keeper.state)
@@ -127,7 +132,13 @@ class _Routes:
         return web.json_response({"places": places, "plane": bool(strips.places.heights.max() > 1)})
 
     async def source(self, request: web.Request) -> web.Response:
-        return web.json_response({"source": (paths.PATTERNS / f"{_built_in(request)}.py").read_text("utf-8")})
+        name = request.match_info["name"].strip().lower()
+        if not (self._keeper.state["connected"] and re.fullmatch(_NAME, name)):
+            return web.json_response({"source": (paths.PATTERNS / f"{_built_in(request)}.py").read_text("utf-8")})
+        try:
+            return web.json_response({"source": await self._media.ask(lambda pico: programs.source_of(pico, name))})
+        except UnknownNameError as error:
+            return refusal(404, str(error))
 
     async def tile(self, request: web.Request) -> web.Response:
         query = request.query
@@ -135,24 +146,23 @@ class _Routes:
         gif = await asyncio.to_thread(_tile, _built_in(request), style, "plane" in query, "still" in query)
         return web.Response(body=gif, content_type="image/gif", headers={"Cache-Control": "private, max-age=3600"})
 
-    async def _program(self, request: web.Request) -> bytes:
+    async def _translation(self, request: web.Request) -> compiler.Translation:
         body, strips = await _json_of(request), self._strips()
         if not (isinstance(body, dict) and isinstance(body.get("source"), str)):
             raise PixelwireError('Send the pattern\'s text, as {"source": "def shade(x, y, t): ..."}.')
-        return await asyncio.to_thread(self._compiled, body["source"], "pattern", strips.shape, tuple(strips.lengths))
+        return await self._compiling.translated(body["source"], strips)
 
     async def play_source(self, request: web.Request) -> web.Response:
         name = request.match_info["name"].strip().lower()
-        if not re.fullmatch("[a-z][a-z0-9_]{0,31}", name):
+        if not re.fullmatch(_NAME, name):
             raise PixelwireError("Give it a name of up to 32 letters, digits and _, with a letter first.")
-        await self._media.change(Change(pattern=name), await self._program(request))
-        return self._state()
+        translation = await self._translation(request)
+        await self._media.change(Change(pattern=name), translation.program)
+        return web.json_response(self._keeper.state | {"warnings": [asdict(each) for each in translation.cautions]})
 
     async def preview(self, request: web.Request) -> web.Response:
-        program, state = await self._program(request), self._keeper.state
-        spec = _styled(
-            {key: state[key] for key in ("palette", "colors", "speed", "direction", "text") if state.get(key)}
-        )
+        program, state = (await self._translation(request)).program, self._keeper.state
+        spec = _styled({key: state[key] for key in STYLES if state.get(key)})
         gif = await asyncio.to_thread(previews.on_strips, program, spec, self._strips(), "still" in request.query)
         return web.Response(body=gif, content_type="image/gif")
 
@@ -188,9 +198,10 @@ class _Routes:
 
 def application(keeper: Keeper, media: MediaJobs, access: Access) -> web.Application:
     app = web.Application(middlewares=[access.check, _errors_as_json], client_max_size=_MOST_JSON_BYTES)
-    routes, events = _Routes(keeper, media), Events(keeper)
+    compiling = Compiling()
+    routes, events = _Routes(keeper, media, compiling), Events(keeper)
     app.on_response_prepare.append(access.add_headers)
-    app.on_shutdown.extend([events.close, lambda _app: media.close()])
+    app.on_shutdown.extend([events.close, compiling.close, lambda _app: media.close()])
     app.add_routes(
         [
             web.get("/", routes.page),
@@ -198,6 +209,7 @@ def application(keeper: Keeper, media: MediaJobs, access: Access) -> web.Applica
             web.get("/api/state", routes.state),
             web.patch("/api/state", routes.change),
             web.post("/api/save", routes.save),
+            web.get("/api/patterns/{name}", routes.source),
             web.put("/api/patterns/{name}", routes.play_source),
             web.put("/api/shows/{name}", routes.store),
             web.delete("/api/shows/{name}", routes.remove),
@@ -207,7 +219,6 @@ def application(keeper: Keeper, media: MediaJobs, access: Access) -> web.Applica
             web.get("/live/events", events.follow),
             web.get("/live/catalogue", routes.catalogue),
             web.get("/live/layout", routes.layout),
-            web.get("/live/sources/{name}", routes.source),
             web.get("/live/tiles/{name}", routes.tile),
             web.post("/live/preview", routes.preview),
         ]

@@ -50,12 +50,14 @@ class Strips:
     layout: Layout
     places: Places
     positions: dots.Positions
+    pattern_format: int  # the newest that the Pico plays
 
     @classmethod
     def of(cls, pico: Device) -> "Strips":
         shape = live_patterns.shape_of(pico)
         places = Places.of(shape, pico.lengths)
-        return cls(shape, pico.lengths, pico.layout, places, dots.positions_of(places, pico.lengths, pico.layout))
+        positions = dots.positions_of(places, pico.lengths, pico.layout)
+        return cls(shape, pico.lengths, pico.layout, places, positions, pico.newest_pattern_format)
 
 
 class Keeper:

@@ -13,6 +13,7 @@ from ..config.shape import Places
 from ..device.device import narrowed
 from ..media import dots
 from ..shading import playback
+from ..shading.compiled import Compiled
 from .keeper import Strips
 
 _FRAME_MS, _SECONDS = 70, 3.5
@@ -41,5 +42,7 @@ def tile(programs: list[bytes], spec: SceneSpec, is_plane: bool, still: bool) ->
 def on_strips(program: bytes, spec: SceneSpec, strips: Strips, still: bool) -> bytes:
     """A user's pattern, on the pixels that it was made for. Very many get fewer frames."""
     step = 1 + strips.layout.pixels // _MOST_EXACT_PIXELS
+    if (compiled := Compiled.of(program)).update:  # each update takes the PC a few milliseconds
+        spec = spec | {"speed": min(spec.get("speed", 1), 30_000 / step / compiled.rate)}
     frames = narrowed(playback.levels_at([program], spec, strips.places, _times(still)[::step]))
     return dots.as_gif(dots.as_images(strips.positions, frames, 360), _FRAME_MS * step)

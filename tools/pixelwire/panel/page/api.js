@@ -29,7 +29,8 @@ export const report = (failure) => toast(failure.error ?? String(failure));
 // One change is on its way at a time. Those made meanwhile, as by a slider, are merged into the next.
 export async function change(fields) {
   if (waiting && ("palette" in fields || "colors" in fields)) delete waiting.palette, delete waiting.colors;
-  if (waiting && CHOICES.some((key) => key in fields)) CHOICES.forEach((key) => delete waiting[key]);
+  if (waiting && CHOICES.some((key) => key in fields)) [...CHOICES, "controls"].forEach((key) => delete waiting[key]);
+  if (waiting?.controls && fields.controls) fields = { ...fields, controls: { ...waiting.controls, ...fields.controls } };
   waiting = { ...waiting, ...fields };
   if (sending) return;
   while (waiting) {

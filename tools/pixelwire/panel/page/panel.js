@@ -1,6 +1,7 @@
 // The page: the switch, the picture, brightness and colour, and the tabs.
 
 import { change, follow, getJson, onState, report, request, state } from "./api.js";
+import { setUpControls } from "./controls.js";
 import { button, byId, element, redrawn, toast } from "./dom.js";
 import { setUpEditor } from "./editor.js";
 import { setUpPatterns } from "./patterns.js";
@@ -102,6 +103,8 @@ function setUpStatus(onLayout) {
 const catalogue = await getJson("live/catalogue");
 const fitTiles = setUpPatterns(catalogue);
 setUpLight();
+setUpControls(byId("controls"));
+setUpControls(byId("own-controls"));
 setUpPlaylist();
 setUpShows(catalogue, () => byId("shows-tab").click());
 setUpTabs({ "editor-tab": setUpEditor(catalogue) });
