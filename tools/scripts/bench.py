@@ -41,6 +41,8 @@ _CASES: list[tuple[Callable[..., list[Row]], tuple[object, ...]]] = [
     (playing.start, ()),
     (playing.built_in, ()),
     (playing.own_patterns, ()),
+    (playing.with_memory, ()),
+    (playing.control_delay, ()),
     (playing.show, ("noise", 1000, 30)),
     (playing.show, ("flicker", 600, 40)),
     *((plan.planned, (case,)) for case in plan.INSTALLATIONS),
@@ -65,7 +67,7 @@ def main(names: list[str]) -> None:
     with ProcessPoolExecutor() as pool:
         for job in [pool.submit(case) for case in chosen]:
             _print(job.result())
-    for case in (pc, live, panel):  # alone, since they measure real time
+    for case in (pc, live, panel, playing.compiling):  # alone, since they measure real time
         if case.__name__ in names or not names:
             _print(case())
 

@@ -1,5 +1,8 @@
 """The benchmark's cases in which the Pico plays by itself."""
 
+import itertools
+import time
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -23,6 +26,7 @@ from pixelwire.install import build
 from pixelwire.media import fseq, show_file
 from pixelwire.media.clip import Clip
 from pixelwire.shading import compiler, speed
+from pixelwire.shading.compiled import Compiled
 from pixelwire.virtual import direct
 from pixelwire.virtual.pico import VirtualPico, flash_image
 from pixelwire_pico.play.show_format import path_of
@@ -41,6 +45,14 @@ OWN_PATTERNS = {
         "return palette(v + t / 9, exp(-8 * (v - 0.5) ** 2) if y > 0.3 * sin(x * 6 + t) else 0.1)",
     ),
 }
+_HOSTILE = (
+    ("while True: pass",),
+    ("a = x, 1", *["a = a, a"] * 16, "return a[int(x * 1.9)] == a"),
+    ("f = lambda n: f(n - 1) + f(n - 1) if n else x", "return f(22)"),
+    ("return sum(sin(x * i + j + t) for i in range(200) for j in range(200))",),
+    ("return sum(tan(x * i + y) / (x - i / 170) for i in range(170))",),
+    ("return sorted(sin(x * i + t) for i in range(300))[3]",),
+)
 _LEAST_FREE_HEAP = 149_776 - 8000  # within 8 kB of the first release's, in the case below
 
 
@@ -56,9 +68,63 @@ def _large_matrix() -> Config:
     return installation("p1806", 16, 256, layout={"width": 64})
 
 
+def _names() -> list[str]:
+    return sorted(patterns.built_in().keys() - {"off"})
+
+
+def _has_memory(name: str) -> bool:
+    return bool(Compiled.of(compiler.built_in(name)[0]).numbers)
+
+
+def with_memory() -> list[Row]:
+    """Life's speed of 3 gives it 30 steps a second. Its frames that differ are counted, to see that it makes them."""
+    setup, rows = installation("p1806", 1, 1024, layout={"width": 32}), []
+    (virtual, pico), wire = started(setup), wire_fps("p1806", 1024)
+    changes.make(pico, changes.Change(pattern="life", speed=3))
+    found, frames = rate(virtual, 34, warm_up=4), list(virtual.strips[0].frames)[-35:]
+    steps = sum((a.levels != b.levels).any() for a, b in itertools.pairwise(frames)) / (len(frames) - 1) * found.fps
+    result, is_met = f"{found.fps:.1f} fps, {steps:.0f} steps/s", found.fps > 0.97 * wire and steps > 29
+    rows.append(Row("`life` on 32 x 32", result, f"wire {wire:.1f}", "97%, 30 steps/s", is_met, found.cpu))
+    rates = {}
+    for name in filter(_has_memory, _names()):
+        changes.make(pico, changes.Change(pattern=name, speed=1))
+        rates[name] = rate(virtual, 4, warm_up=3)
+    slowest = min(rates, key=lambda name: rates[name].fps)
+    result = f"{rates[slowest].fps:.1f} fps at worst"
+    return [*rows, Row("Each pattern with memory, likewise", result, "", "", cpu=max(r.cpu for r in rates.values()))]
+
+
+def control_delay() -> list[Row]:
+    """From the request's first byte, on the first port, to the first frame that shows it."""
+    setup = installation("p1806", 1, 100, standalone={"pattern": "solid", "palette": "rainbow", "speed": 0})
+    virtual, _ = started(setup)
+    pico, delays = direct.connect(virtual, first_port=True), []
+    changes.make(pico, changes.Change(on=True))
+    for number in range(1, 12):
+        virtual.run(0.1 + 0.0023 * number)
+        began, before = virtual.machine.now, virtual.strips[0].levels.copy()
+        changes.make(pico, changes.Change(controls={"shift": number / 12}))
+        virtual.run(0.1)
+        shown = next(each for each in virtual.strips[0].frames if each.start > began and (each.levels != before).any())
+        delays.append((shown.start - began) / 1e6)
+    result = f"{np.median(delays):.0f} ms, at worst {max(delays):.0f}"
+    return [Row("From a change of a control to its first frame", result, "", "100 ms", max(delays) < 100)]
+
+
+def compiling() -> list[Row]:
+    setup, seconds = installation("p1806", 16, 768, layout={"width": 128}), []
+    for lines in _HOSTILE:
+        began = time.monotonic()
+        with suppress(compiler.PatternError):
+            compiler.for_shape(source_of(lines), "hostile", setup.shape, setup.lengths)
+        seconds.append(time.monotonic() - began)
+    case = f"On the PC: the slowest answer to {len(seconds)} texts that are made to be slow"
+    return [Row(case, f"{max(seconds):.2f} s", "", "2 s", max(seconds) < 2)]
+
+
 def built_in() -> list[Row]:
     setup = _large_matrix()
-    (virtual, pico), names = started(setup), sorted(patterns.built_in().keys() - {"off"})
+    (virtual, pico), names = started(setup), [name for name in _names() if not _has_memory(name)]
     rates, planned = {}, speed.pattern_rates(setup, names)
     for name in names:
         changes.make(pico, changes.Change(pattern=name, palette="party"))
