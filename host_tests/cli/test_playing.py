@@ -80,7 +80,7 @@ def test_a_configurations_own_pattern_is_compiled_and_may_have_a_newer_built_ins
     (tmp_path / "strips.toml").write_text(STRIP + '[standalone]\npattern = "rain.py"')
     config = loading.load(tmp_path / "strips.toml")
     assert "rain" in patterns.built_in() and config.settings["patterns"] == ["rain"]
-    assert build.build(config)[f"{build.PATTERNS}/rain.pxp"].startswith(b"PXP\1")
+    assert build.build(config)[f"{build.PATTERNS}/rain.pxp"].startswith(b"PXP\2")
     (tmp_path / "rain.py").write_text(colour("x, y"))
     with pytest.raises(PixelwireError, match=r"rain\.py, line 2"):
         build.build(config)

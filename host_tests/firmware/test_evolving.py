@@ -42,13 +42,14 @@ def test_memory_is_the_same_on_the_pins_as_in_the_preview_to_the_last_bit(layout
         rig.change(pattern=name, controls={"rain": 5.5} if name == "pond" else None)
         spec, seen = rig.pico.report.light["scene"], []
         wanted = np.rint(
-            65535 * simulated(compiler.built_in(name), rig.virtual.config, np.arange(0.01, 1, 0.025)[:, None], **spec)
+            65535 * simulated(compiler.built_in(name), rig.virtual.config, np.arange(0.005, 1, 0.01)[:, None], **spec)
         )
         for _ in range(4):
             rig.run(0.13)
+            rig.settle()
             shown = np.concatenate([strip.levels for strip in rig.strips])
             seen.append(np.flatnonzero((wanted == shown).all(axis=(1, 2)))[0])
-        assert seen[-1] - seen[0] >= 12
+        assert seen[-1] - seen[0] >= 30
 
 
 @pytest.mark.parametrize(("fps", "speed"), [(4, 1), (60, 1), (10, 2.5)])

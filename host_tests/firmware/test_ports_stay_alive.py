@@ -56,6 +56,7 @@ def test_an_endpoint_that_loses_its_buffer_is_mended_and_info_says_so(rig, numbe
         for _ in range(5):
             usb.write(port, request_message("counters") if number else b"\x1e")
             rig.run(0.1)
+    rig.run(0.01)  # until the endpoint has been given its buffer again
     at = 0x80 + 8 * (port.out_endpoint if out else port.in_endpoint) + 4 * out
     struct.pack_into("<I", rig.virtual.machine.rp2040.usb_dpram, at, 0)
     rig.virtual.run_until(lambda: usb.ports is not ports, most=1.5, step=0.02)
