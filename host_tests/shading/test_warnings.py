@@ -35,7 +35,10 @@ SETUP = matrix(9, 5)
         ("v = 0; return x, x, x, 1", "fourth"),
         ("import colorsys; v = colorsys.hsv_to_rgb(x - t, 1, 1)[0]", "hue % 1"),
         ("import random as r; r.seed(index); v = r.random()", "but others"),
-        ("v = [p for p in (0.2, 0.7) if p < x][-1]", "length differs"),
+        ("v = [p for p in (0.2, 0.7) if p < x][-1]", "outside the list"),
+        ("v, w = [p for p in (0.2, 0.7) if p < x]", "length differs"),
+        ("any((v := abs(x - p)) < 0.2 for p in (0.2, 0.7))", "keeps the last value"),
+        ("import random as r; r.seed(4); v = (x < 0.5 and r.random()) + r.random()", "only some pixels make"),
         ("v = (None if x < 0.5 else 1) + 1", "at some pixels, Python would stop"),
     ],
 )

@@ -191,12 +191,25 @@ def choose(test: Node, a: Node, b: Node) -> Node:
         return a if test.constant else b
     if test.kind == "sum" and test.detail == ((-1,), 1):
         return choose(test.operands[0], b, a)
-    if a.grows or b.grows or (a.is_constant and b.is_constant):
+    if a.grows or b.grows or (a.is_constant and b.is_constant and max(a.size, b.size) < WILD):
         result = b + multiply(test, a - b)
         result.whole |= a.whole and b.whole
         return result
     bounds = min(a.low, b.low), max(a.high, b.high)
     return test.graph.make("choice", (test, a, b), None, bounds, whole=a.whole and b.whole)
+
+
+def infinity_in(value: Node) -> Node:
+    """1 where it was given as inf, -1 where as -inf, and else 0."""
+    graph = value.graph
+    graph.spend(4)
+    if value.is_constant or value.size < WILD:
+        return graph.node(int(value.constant / WILD) if value.is_constant else 0)
+    if value.kind == "choice":
+        return choose(value.operands[0], infinity_in(value.operands[1]), infinity_in(value.operands[2]))
+    if value.kind == "within":
+        return infinity_in(value.operands[0])
+    return graph.node(0)
 
 
 def clamp(value: Node, low: float, high: float) -> Node:

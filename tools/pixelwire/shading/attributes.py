@@ -33,7 +33,7 @@ _PADDING = ("center", "ljust", "rjust", "zfill")
 _EDITS: dict[type, str] = {
     list: "clear insert pop reverse",
     dict: "clear pop popitem setdefault update",
-    set: "add clear discard update",
+    set: "add clear discard remove update",
 }
 
 
@@ -127,18 +127,19 @@ def _on_text(text: Any, name: str, reading: Reading, /, *arguments: Any, **named
     return result
 
 
-def _edit(owner: Any, name: str, reading: Reading, /, *arguments: Any) -> Any:
+def _edit(owner: Any, name: str, reading: Reading, /, *arguments: Any, **named: Any) -> Any:
     keys = arguments if isinstance(owner, set) else () if name == "update" else arguments[:1]
     if not is_known(reading.graph, keys):
         raise RefusalError(f"{name} needs a place or a key that is the same at every pixel. Use append, or [i] = v.")
     if name == "update" and isinstance(owner, dict):
-        arguments = (sequences.dictionary(reading, *arguments),)
+        return containers.change(reading, owner, containers.update, sequences.dictionary(reading, *arguments, **named))
     return containers.change(reading, owner, getattr(type(owner), name), *arguments)
 
 
-def _index(owner: Any, reading: Reading, wanted: Any) -> Any:
-    position = containers.position_in(reading, containers.items_of(reading, owner), wanted)
-    missing = reading.graph.node(containers.equal(reading, position, len(owner)))
+def _index(owner: Any, reading: Reading, wanted: Any, start: int = 0) -> Any:
+    entries = containers.placed(reading, owner)
+    position = containers.position_in(reading, entries[start:], wanted) + len(entries[:start])
+    missing = reading.graph.node(containers.equal(reading, position, len(entries)))
     reading.graph.suspect(missing, "the list lacks this, where Python would stop. Test with `in` first.", "ValueError")
     return plain(position)
 

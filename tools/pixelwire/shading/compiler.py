@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from pixelwire_pico.play import program_format as form
 from pixelwire_pico.play import shape as shapes
@@ -55,6 +55,13 @@ class _Target:
     shape_check: int = 0
     by_wire: bool = False
     has_more_kernels: bool = True
+
+
+class _Read(NamedTuple):
+    colour: list[Node]
+    numbers: list[Node]  # that `update` returns
+    drawing: Drawing
+    update_line: int
 
 
 class PatternError(PixelwireError):
@@ -137,25 +144,36 @@ def _imports_memory(tree: ast.Module) -> bool:
     return any(isinstance(each, ast.alias) for each in found) or 0 < len(uses) == len(found)
 
 
-def _remembered(reader: Reader, update: Function, drawing: Any) -> tuple[list[Node], Drawing]:
-    """`memory()` gives what `update` returns, which is not known until that has been read. So each shape is tried."""
-    graph, first_error = reader.graph, None
+def _colour(reader: Reader, shade: Function, drawing: Drawing) -> list[Node]:
+    result = copy.copy(drawing).result_of(reader, shade)  # a copy, since what `update` has made, `shade` may not change
+    return [reader.graph.node(level) for level in as_colour(reader, result)]
+
+
+def _remembered(reader: Reader, update: Function, shade: Function, drawing: Any) -> _Read:
+    """`memory()` gives what `update` returns, which is not known until that has been read. So each shape is tried.
+
+    A `zip` with too many numbers tells how many its other side has, which is the shape to try next.
+    """
+    graph, errors = reader.graph, []
     returned = [each.value for each in ast.walk(update.definition) if isinstance(each, ast.Return)]
     likely = [len(each.elts) for each in returned if isinstance(each, ast.Tuple | ast.List)]
-    shapes_left = list(dict.fromkeys(each for each in (*likely, 0, 2, 3, 4, 1) if each <= MOST_NUMBERS))
+    left = list(dict.fromkeys((*(each for each in likely if each <= MOST_NUMBERS), 0, MOST_NUMBERS + 1, 3, 2, 4, 1)))
     suspicions = {key: list(alike) for key, alike in graph.suspicions.items()}
-    for shape in shapes_left:
+    while left:
+        shape, found = left.pop(0), None
         graph.suspicions = {key: list(alike) for key, alike in suspicions.items()}
         try:
             numbers, found = as_numbers(reader, (tried := drawing(shape)).result_of(reader, update))
             if found == shape:
-                return numbers, tried
+                line = graph.line
+                return _Read(_colour(reader, shade, tried), numbers, tried, line)
+            left.sort(key=lambda each: each != found)
         except TooLongError:
             raise
         except RefusalError as error:
-            first_error = first_error or RefusalError(str(error), error.line or graph.line)
+            errors.append((found != shape, RefusalError(str(error), error.line or graph.line)))
     text = "update must return as many numbers as `memory()` gives it. Check each `return`."
-    raise first_error or RefusalError(text, update.definition.lineno)
+    raise min(errors, key=lambda each: each[0])[1] if errors else RefusalError(text, update.definition.lineno)
 
 
 def _compiled(source: str, file: str, target: _Target) -> tuple[Compiled, list[Caution]]:
@@ -176,11 +194,10 @@ def _compiled(source: str, file: str, target: _Target) -> tuple[Compiled, list[C
         if not 1 <= steps <= _MOST_STEPS:
             raise RefusalError(f"STEPS is how often `update` runs in a second. Give 1 to {_MOST_STEPS}.", line)
         drawing_for = functools.partial(Drawing, graph, target.ranges, steps, by_wire=target.by_wire)
-        numbers, drawing = (
-            _remembered(reader, update, drawing_for) if isinstance(update, Function) else ([], drawing_for(None))
-        )
-        update_line, drawing = graph.line, copy.copy(drawing)  # what `update` has made, `shade` may not change
-        colour = [graph.node(level) for level in as_colour(reader, drawing.result_of(reader, shade))]
+        if isinstance(update, Function):
+            colour, numbers, drawing, update_line = _remembered(reader, update, shade, drawing_for)
+        else:
+            colour, numbers = _colour(reader, shade, drawing_for(None)), []
         palette, ink = _palette_and_ink(graph, names, tree)
         world = World(target.places, 0, PALETTES[palette], ink)  # type: ignore[arg-type]
         setting = Setting(world, target.places is not None, controls.listed, target.shape_check, palette)

@@ -1,11 +1,12 @@
 """Lists, tuples, text and dictionaries, whose entries or keys may not be known until the pattern plays."""
 
 import functools
+import math
 import operator
 from collections.abc import Callable
 from typing import Any
 
-from . import arithmetic
+from . import arithmetic, doubtful_lists
 from .graph import Graph, Node, RefusalError
 from .values import (
     UNSET,
@@ -14,6 +15,7 @@ from .values import (
     OneOf,
     PythonError,
     Reading,
+    VaryingSet,
     Word,
     as_node,
     by_python,
@@ -21,7 +23,6 @@ from .values import (
     for_each,
     is_known,
     is_number,
-    maybe,
     merged,
     one_of,
     overwritten,
@@ -59,8 +60,7 @@ def entries_of(reading: Reading, value: Any) -> list[Any]:
         size = graph.node(one_of([len(each) for each in lists.options], lists.number))
         filler = max(lists.options, key=len)
         columns = ([each[at] if at < len(each) else filler[at] for each in lists.options] for at in range(len(filler)))
-        found = (maybe(one_of(each, lists.number), arithmetic.negative(at - size)) for at, each in enumerate(columns))
-        return [each for each in found if each is not UNSET]
+        return doubtful_lists.with_length([one_of(each, lists.number) for each in columns], size)
     if (listed := special(reading, value, "__iter__")) is not NotImplemented:
         return entries_of(reading, listed)
     if isinstance(value, Instance) and "_fields" in value.kind.members:
@@ -68,8 +68,13 @@ def entries_of(reading: Reading, value: Any) -> list[Any]:
     raise RefusalError("this needs a list, a tuple or a range, such as range(3).")
 
 
+def placed(reading: Reading, value: Any) -> list[Any]:
+    """Its entries, of which only the last ones may be a Maybe."""
+    return list(doubtful_lists.in_place(reading.graph, entries_of(reading, value)))
+
+
 def items_of(reading: Reading, value: Any) -> list[Any]:
-    return [sure(reading.graph, entry) for entry in entries_of(reading, value)]
+    return [sure(reading.graph, entry) for entry in placed(reading, value)]
 
 
 def length_of(reading: Reading, value: Any) -> Any:
@@ -77,9 +82,22 @@ def length_of(reading: Reading, value: Any) -> Any:
         return for_each(value, functools.partial(length_of, reading))
     if isinstance(value, str | bytes):
         return len(value)
-    entries = entries_of(reading, value)
-    doubtful = [entry.test for entry in entries if isinstance(entry, Maybe)]
-    return sum(doubtful, len(entries) - len(doubtful))
+    if (length := special(reading, value, "__len__")) is not NotImplemented:
+        return length
+    return plain(doubtful_lists.length_in(entries_of(reading, value)))
+
+
+def _as_tuple(value: Any) -> Any:
+    return tuple(value.fields.values()) if isinstance(value, Instance) and "_fields" in value.kind.members else value
+
+
+def beside_infinity(a: Any, b: Any) -> tuple[Any, Any]:
+    """To compare a number with inf, only whether it is infinite too matters. That needs no arithmetic on huge ones."""
+    if isinstance(a, Node) and isinstance(b, float) and math.isinf(b):
+        return arithmetic.infinity_in(a), math.copysign(1, b)
+    if isinstance(b, Node) and isinstance(a, float) and math.isinf(a):
+        return math.copysign(1, a), arithmetic.infinity_in(b)
+    return a, b
 
 
 def equal(reading: Reading, a: Any, b: Any) -> Any:
@@ -90,15 +108,22 @@ def equal(reading: Reading, a: Any, b: Any) -> Any:
     if is_known(graph, a) and is_known(graph, b):
         return a == b
     if is_number(a) and is_number(b):
-        return plain(arithmetic.equal(graph.node(a), graph.node(b)))
+        return plain(arithmetic.equal(*map(graph.node, beside_infinity(a, b))))
     if (result := special(reading, a, "__eq__", b)) is not NotImplemented:
         return result
+    a, b = _as_tuple(a), _as_tuple(b)
     if isinstance(a, Instance) and isinstance(b, Instance) and a.kind is b.kind and a.kind.takes_fields:
         a, b = list(a.fields.values()), list(b.fields.values())
-    if isinstance(a, tuple | list) and type(a) is type(b) and len(a) == len(b):
-        tests = (graph.node(equal(reading, sure(graph, p), sure(graph, q))) for p, q in zip(a, b, strict=True))
-        return plain(functools.reduce(arithmetic.both, tests, graph.node(1)))
-    return a is b
+    if isinstance(a, set | VaryingSet) and isinstance(b, set | VaryingSet):
+        pairs = [(is_there, contains(reading, b, each)) for each, is_there in (presence(graph, each) for each in a)]
+    elif isinstance(a, tuple | list) and type(a) is type(b):
+        sides = ([presence(graph, each) for each in placed(reading, side)] for side in (a, b))
+        pairs = [(is_there, equal(reading, p, q)) for (p, is_there), (q, _) in zip(*sides, strict=False)]
+    else:
+        return a is b
+    tests = (arithmetic.either(1 - is_there, graph.node(is_same)) for is_there, is_same in pairs)
+    as_long = graph.node(equal(reading, length_of(reading, a), length_of(reading, b)))
+    return plain(functools.reduce(arithmetic.both, tests, as_long))
 
 
 def position_in(reading: Reading, entries: list[Any], wanted: Any) -> Node:
@@ -124,6 +149,8 @@ def contains(reading: Reading, container: Any, wanted: Any) -> Any:
         return for_each(container, lambda option: contains(reading, option, wanted))
     if isinstance(wanted, OneOf):
         return for_each(wanted, lambda option: contains(reading, container, option))
+    if (result := special(reading, container, "__contains__", wanted)) is not NotImplemented:
+        return plain(truth_of(graph, result))
     entries = container if isinstance(container, str | bytes) else entries_of(reading, container)
     if is_known(graph, wanted) and is_known(graph, entries):
         graph.spend(len(entries) * len(wanted) // 256 if isinstance(wanted, str | bytes) else 0)
@@ -163,6 +190,8 @@ def subscript(reading: Reading, owner: Any, key: Any) -> Any:
     if isinstance(owner, dict):
         return looked_up(reading, owner, key)
     sequence = owner if isinstance(owner, _SEQUENCES) else entries_of(reading, owner)
+    if isinstance(sequence, tuple | list) and Maybe in map(type, sequence):
+        return _in_doubtful(reading, doubtful_lists.in_place(graph, sequence), key)
     if isinstance(key, slice):
         return _sliced(reading, sequence, key)
     if not sequence or (isinstance(key, int | float) and (abs(key) < len(sequence) or not reading.drawing)):
@@ -171,8 +200,23 @@ def subscript(reading: Reading, owner: Any, key: Any) -> Any:
     return one_of(items_of(reading, sequence), number)
 
 
+def _in_doubtful(reading: Reading, entries: Any, key: Any) -> Any:
+    graph = reading.graph
+    if isinstance(key, slice):
+        is_from_start = all(end is None or graph.node(end).low >= 0 for end in (key.start, key.stop, key.step))
+        return _sliced(reading, entries if is_from_start else type(entries)(items_of(reading, entries)), key)
+    number = arithmetic.index_into(graph.node(doubtful_lists.length_in(entries)), as_node(graph, key))
+    return one_of([presence(graph, entry)[0] for entry in entries], arithmetic.clamp(number, 0, len(entries) - 1))
+
+
 def _sliced(reading: Reading, sequence: Any, key: slice) -> Any:
     graph, ends = reading.graph, [key.start, key.stop, key.step]
+    if isinstance(key.start, Node) and isinstance(key.stop, Node) and key.step is None and key.start.low >= 0:
+        start, size = arithmetic.floor(key.start), plain(key.stop - key.start)
+        if isinstance(size, int) and isinstance(sequence, tuple | list) and sequence:  # a window that slides along
+            values, last = items_of(reading, sequence), len(sequence) - 1
+            window = [one_of(values, arithmetic.clamp(start + at, 0, last)) for at in range(min(size, last + 1))]
+            return type(sequence)(doubtful_lists.with_length(window, last + 1 - start))
     for at, end in enumerate(ends):
         if isinstance(end, Node):
             end = arithmetic.clamp(arithmetic.floor(end), -len(sequence), len(sequence))
@@ -193,8 +237,15 @@ def _in_rows(reading: Reading, rows: OneOf, column: Node) -> Any:
     return one_of(cells, rows.number.times(longest) + column)
 
 
+def _close_up(reading: Reading, owner: Any) -> None:
+    if isinstance(owner, list) and Maybe in map(type, owner):
+        with reading.graph.forgetting():
+            owner[:] = doubtful_lists.in_place(reading.graph, owner)
+
+
 def store(reading: Reading, owner: Any, key: Any, value: Any) -> None:
     graph = reading.graph
+    _close_up(reading, owner)
     if isinstance(owner, OneOf):
         for_each(owner, lambda option: store(reading, option, key, value), has_effects=True)
     elif isinstance(key, OneOf):
@@ -219,18 +270,27 @@ def store(reading: Reading, owner: Any, key: Any, value: Any) -> None:
             owner[each] = overwritten(arithmetic.both(when, graph.node(equal(reading, each, key))), value, owner[each])
 
 
+def update(table: dict[Any, Any], more: dict[Any, Any]) -> None:
+    """An entry that is there at only some pixels leaves the old one at the others."""
+    for key, entry in more.items():
+        table[key] = merged(entry.test, entry.value, table.get(key, UNSET)) if isinstance(entry, Maybe) else entry
+
+
 def extend(reading: Reading, owner: list[Any], entries: list[Any]) -> None:
-    graph, when = reading.graph, reading.changing(owner)
-    check_size(graph, len(entries) if len(owner) < 65_536 else len(owner) + 1)
-    if not when.is_constant:
-        entries = [overwritten(when, entry, UNSET) for entry in entries]
-    owner += entries
+    path = reading.path_to(owner)
+    check_size(reading.graph, len(entries) if len(owner) < 65_536 else len(owner) + 1)
+    for entry in entries:
+        if not isinstance(entry, Maybe):
+            doubtful_lists.append(owner, entry, path)
+        else:
+            owner.append(overwritten(reading.changing(owner), entry, UNSET))
 
 
 def change(reading: Reading, owner: Any, edit: Callable[..., Any], *arguments: Any) -> Any:
     """By one of Python's own methods, which must not look inside the entries."""
     graph, when = reading.graph, reading.changing(owner)
     check_size(graph, len(owner))
+    _close_up(reading, owner)
     edited = owner if when.is_constant else owner.copy()
     result = by_python(graph, edit, edited, *arguments)
     if edited is not owner:

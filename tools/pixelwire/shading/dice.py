@@ -21,6 +21,7 @@ class Dice:
         self._seeds: list[Node] = []
         self._seeded_in = reading.drawing
         self._rolls = 0
+        self._last_assumed: tuple[Node, ...] = ()
 
     def words(self) -> Names:
         return {name: Word(f"random.{name}", functools.partial(self._call, name)) for name in _METHODS.split()}
@@ -31,6 +32,9 @@ class Dice:
             return self.seed(*arguments[:1])
         if self._seeded_in is not reading.drawing:
             self.seed()
+        if self._pythons and not set(self._last_assumed) <= set(graph.assumed):
+            graph.suspect(1, "after a draw that only some pixels make, the numbers are others than Python's.")
+        self._last_assumed = graph.assumed
         if name in ("choice", "choices", "sample", "shuffle") and arguments:
             check_size(graph, max((each for each in (*arguments, *named.values()) if isinstance(each, int)), default=0))
             listed = arguments[0] if name == "shuffle" else items_of(reading, arguments[0])
@@ -44,7 +48,7 @@ class Dice:
 
     def seed(self, seed: Any = None) -> None:
         reading, graph = self._reading, self._reading.graph
-        self._seeded_in, self._pythons = reading.drawing, None
+        self._seeded_in, self._pythons, self._last_assumed = reading.drawing, None, ()
         if seed is None and reading.drawing:
             self._seeds = [reading.drawing.moment, reading.drawing.given("index")]
             self._rolls += 100 * graph.line  # so that two sets of dice differ

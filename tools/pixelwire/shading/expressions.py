@@ -11,6 +11,7 @@ from .graph import Graph, Node, RefusalError
 from .values import (
     UNSET,
     Function,
+    Generator,
     Maybe,
     Names,
     Scope,
@@ -71,15 +72,25 @@ class Expressions:
     def note_birth(self, value: Any) -> None:
         self._births.setdefault(id(value), (value, self.graph.assumed, self.drawing))
 
-    def _since(self, earlier: tuple[Node, ...]) -> Node:
-        tests = (test for test in self.graph.assumed if test not in earlier)
+    def raised_so_far(self) -> Node:
+        """1 at the pixels that are on their way to an `except`."""
+        raise NotImplementedError
+
+    def _since(self, earlier: tuple[Node, ...]) -> tuple[Node, ...]:
+        return tuple(test for test in self.graph.assumed if test not in earlier)
+
+    def _all_of(self, tests: tuple[Node, ...]) -> Node:
         return functools.reduce(arithmetic.both, tests, self.graph.node(1))
 
-    def changing(self, container: Any) -> Node:
+    def path_to(self, container: Any) -> tuple[Node, ...]:
         _, assumed, drawing = self._births.get(id(container), (None, (), self.drawing))
         if drawing is not self.drawing:
             raise RefusalError(NO_PAST)
-        return self._since(assumed)
+        raised = self.raised_so_far()
+        return self._since(assumed) + (() if raised is self.graph.node(0) else (1 - raised,))
+
+    def changing(self, container: Any) -> Node:
+        return self._all_of(self.path_to(container))
 
     def set_name(self, name: str, value: Any, scope: Scope | None = None) -> None:
         scope = scope or self.scope
@@ -87,10 +98,9 @@ class Expressions:
             scope = scope.outer[name]
             if scope.parent is None and self.drawing:
                 raise RefusalError(NO_PAST)
-        is_certain = scope.assumed is self.graph.assumed
-        scope.names[name] = (
-            value if is_certain else overwritten(self._since(scope.assumed), value, scope.names.get(name, UNSET))
-        )
+        if scope.assumed is not self.graph.assumed:
+            value = overwritten(self._all_of(self._since(scope.assumed)), value, scope.names.get(name, UNSET))
+        scope.names[name] = value
 
     def assign(self, target: ast.expr, value: Any) -> None:
         match target:
@@ -163,12 +173,13 @@ class Expressions:
             case ast.Dict(keys, values):
                 table: dict[Any, Any] = {}
                 for key, each in zip(keys, values, strict=True):
-                    table |= sequences.dictionary(
-                        self, [(self.value(key), self.value(each))] if key else self.value(each)
-                    )
+                    more = [(self.value(key), self.value(each))] if key else self.value(each)
+                    containers.update(table, sequences.dictionary(self, more))
                 return table
-            case ast.ListComp(part, clauses) | ast.GeneratorExp(part, clauses):
+            case ast.ListComp(part, clauses):
                 return self._comprehension(part, clauses)
+            case ast.GeneratorExp(part, clauses):
+                return Generator(self._comprehension(part, clauses))
             case ast.SetComp(part, clauses):
                 return sequences.as_set(self, self._comprehension(part, clauses))
             case ast.DictComp(key, each, clauses):
@@ -189,13 +200,18 @@ class Expressions:
             case ast.Lambda():
                 return self.function(tree)
             case ast.NamedExpr(ast.Name(name), each):
-                self.set_name(name, result := self.value(each))
+                scope = self.scope
+                while scope.is_comprehension and scope.parent:
+                    scope = scope.parent
+                self.set_name(name, result := self.value(each), scope)
                 return result
             case ast.JoinedStr(parts):
                 check_size(graph, sum(map(len, texts := [self.value(part) for part in parts])))
                 return "".join(texts)
-            case ast.FormattedValue(each, _, form):
-                return self.call(self.built_in("format"), [self.value(each), self.value(form) if form else ""])
+            case ast.FormattedValue(each, conversion, form):
+                shown = self.value(each)
+                shown = self.call(self.built_in("repr"), [shown]) if conversion == ord("r") else shown
+                return self.call(self.built_in("format"), [shown, self.value(form) if form else ""])
             case ast.Yield(each) | ast.YieldFrom(each) if self.scope.yielded is not None:
                 given = each and self.value(each)
                 entries = [given] if isinstance(tree, ast.Yield) else containers.entries_of(self, given)
@@ -222,7 +238,11 @@ class Expressions:
         called = self.value(tree.func)
         if isinstance(called, Word) and called.name == "print":
             return None  # its arguments are left unread, since they may be text made from numbers that vary
-        arguments = [containers.sure(self.graph, each) for each in self._listed(tree.args)]
+        if isinstance(called, Word) and called.name in ("any", "all", "next") and _sets_a_name(tree.args):
+            self.graph.suspect(1, "this reads on once it has its answer, so := keeps the last value. Use a for loop.")
+        arguments = self._listed(tree.args)
+        if not (isinstance(called, Word) and called.name in ("min", "max", "zip") and len(arguments) > 1):
+            arguments = containers.items_of(self, arguments) if Maybe in map(type, arguments) else arguments
         named: Names = {}
         for keyword in tree.keywords:
             value = self.value(keyword.value)
@@ -266,7 +286,7 @@ class Expressions:
 
     def _comprehension(self, part: ast.expr, clauses: list[ast.comprehension]) -> list[Any]:
         results: list[Any] = []
-        with self.inside(Scope({}, self.scope, self.scope.is_users)):
+        with self.inside(Scope({}, self.scope, self.scope.is_users, is_comprehension=True)):
             self._gather(results, part, clauses, self.graph.node(1))
         return results
 
@@ -299,3 +319,9 @@ def _looks_like_a_range(arguments: list[ast.expr]) -> bool:
         case [ast.Constant(int(low) | float(low)), ast.Constant(int(high) | float(high))]:
             return low < high
     return False
+
+
+def _sets_a_name(arguments: list[ast.expr]) -> bool:
+    """In the result of a generator, where it cannot be meant for that turn alone."""
+    results = (each.elt for each in arguments if isinstance(each, ast.GeneratorExp))
+    return any(isinstance(part, ast.NamedExpr) for result in results for part in ast.walk(result))

@@ -35,6 +35,7 @@ class RefusalError(Exception):
     def __init__(self, text: str, line: int = 0) -> None:
         super().__init__(text)
         self.line = line
+        self.assumed: tuple[Node, ...] = ()  # the tests of the branch in which it was raised
 
 
 class TooLongError(RefusalError):
@@ -137,6 +138,7 @@ class Graph:
         self.line = 0  # of the source that is being read
         self.nodes: list[Node] = []
         self.lit: dict[tuple[Node, ...], tuple[Node, Node]] = {}  # colours that are a table's red and a light
+        self.implied: set[tuple[Node, Node]] = set()  # pairs of tests, whose first holds wherever its second does
         self._made: dict[object, Node] = {}
         self._facts: dict[object, Range] = {}
         self._reached: Any = True  # the pixels that can be at this point of the source
@@ -250,6 +252,9 @@ class Graph:
         self._learn(test, _DEEPEST_LESSON, holds=True)
         try:
             yield
+        except RefusalError as error:
+            error.assumed = error.assumed or self.assumed
+            raise
         finally:
             self._facts, self._reached, self.assumed = before
 

@@ -44,7 +44,7 @@ _STAND_INS = Path(__file__).with_name("stand_ins")
 _PYTHONS = {"builtins": builtins, "math": math, "colorsys": colorsys}
 _ONLY_ON_KNOWN = {  # these take no longer than it takes to look at their arguments
     "builtins": "bin chr hex oct ord repr str",
-    "math": "acosh asinh atanh erf frexp gamma gcd isfinite isinf isnan isqrt lcm ldexp",
+    "math": "acosh asinh atanh erf frexp gamma gcd isfinite isinf isnan lcm ldexp",
 }
 _TYPES: dict[str, tuple[type, ...]] = {name: (getattr(builtins, name),) for name in ("dict", "list", "str", "tuple")}
 _TYPES |= {"int": (int,), "float": (float, Node)}

@@ -93,6 +93,8 @@ def operate(reading: Reading, sign: ast.AST, a: Any, b: Any) -> Any:
         return result
     if isinstance(a, Word) and name == "or":
         return a  # a type, such as int | None
+    if name in _MIRRORS:
+        a, b = containers.beside_infinity(a, b)
     if isinstance(a, Node) or isinstance(b, Node):
         if on_nodes is None or isinstance(a, _SEQUENCES) or isinstance(b, _SEQUENCES):
             raise RefusalError("this needs a number on each side. For a colour, write [c * v for c in colour].")
@@ -132,7 +134,7 @@ def _relation(reading: Reading, sign: ast.AST, a: Any, b: Any) -> Any:
     elif isinstance(a, OneOf):
         return for_each(a, lambda option: _relation(reading, sign, option, b))
     else:
-        result = containers.equal(reading, a, b) if isinstance(a, Node) else a is b
+        result = containers.equal(reading, a, b) if Node in (type(a), type(b)) else a is b
     if isinstance(sign, ast.In | ast.Eq | ast.Is):
         return result
     return plain(1 - truth_of(reading.graph, result))

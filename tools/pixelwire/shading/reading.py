@@ -7,13 +7,13 @@ from typing import Any
 from . import attributes, library
 from .controls import Controls
 from .graph import Graph, Node, RefusalError, TooLongError
-from .statements import Statements
-from .values import UNSET, Function, Instance, Kind, Module, Names, OneOf, Scope, Word, for_each, special
+from .trying import Trying
+from .values import UNSET, Function, Generator, Instance, Kind, Module, Names, OneOf, Scope, Word, for_each, special
 
 _DEEPEST = 24
 
 
-class Reader(Statements):
+class Reader(Trying):
     def __init__(self, graph: Graph, is_reached: Callable[[Sequence[Node]], bool], controls: Controls) -> None:
         super().__init__(graph, is_reached)
         self.controls = controls
@@ -115,6 +115,8 @@ class Reader(Statements):
                 return self._call_function(function, arguments, named)
             case OneOf():
                 return for_each(function, lambda option: self.call(option, arguments, named), has_effects=True)
+            case Kind(base=Kind("Enum" | "IntEnum")) if len(arguments) == 1:
+                return arguments[0]  # since a member stands for its value
             case Kind():
                 self.note_birth(made := Instance(function, {}))
                 attributes.initialise(self, made, list(arguments), named)
@@ -144,7 +146,7 @@ class Reader(Statements):
         scope = Scope(unset | _bound(function, title, arguments, named), function.scope, function.scope.is_users)
         scope.outer = {name: _owner_of(name, function.scope, is_global=is_global) for name, is_global in outer.items()}
         if yields:
-            scope.yielded = []
+            scope.yielded = Generator()
             self.note_birth(scope.yielded)
         last = ast.Return(tree.body if isinstance(tree, ast.Lambda) else None, lineno=tree.lineno)
         self._calls.append((function, arguments[0] if arguments else None))

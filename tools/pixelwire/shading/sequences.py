@@ -5,14 +5,16 @@ import functools
 from collections.abc import Callable
 from typing import Any
 
-from . import arithmetic
-from .containers import entries_of, items_of, length_of
+from . import arithmetic, doubtful_lists
+from .containers import contains, entries_of, items_of, length_of, placed
 from .graph import Node, RefusalError
 from .operators import operate
 from .values import (
     UNSET,
+    Generator,
     Maybe,
     Reading,
+    VaryingSet,
     as_node,
     by_python,
     check_size,
@@ -33,8 +35,8 @@ def _range(reading: Reading, *arguments: Any) -> tuple[Any, ...]:
     graph = reading.graph
     if is_known(graph, arguments):
         whole = [int(each) if isinstance(each, float) and each.is_integer() else each for each in arguments]
-        check_size(graph, len((turns := by_python(graph, range, *whole))[:70_000]))
-        return tuple(turns)
+        check_size(graph, len((fixed := by_python(graph, range, *whole))[:70_000]))
+        return tuple(fixed)
     start, stop, step = (0, *arguments, 1) if len(arguments) == 1 else (*arguments, 1)[:3]
     if not (isinstance(step, int) and step):
         raise RefusalError("a range's step must be a fixed, whole number. Multiply by it inside the loop.")
@@ -42,9 +44,8 @@ def _range(reading: Reading, *arguments: Any) -> tuple[Any, ...]:
     turns_taken = arithmetic.bounded(end - first).times(1 / step)
     if turns_taken.high > _MOST_DOUBTFUL_TURNS:
         raise RefusalError("this loop might take very many turns. Limit them, as in range(min(n, 20)).")
-    tests = (arithmetic.negative(turn - turns_taken) for turn in range(int(turns_taken.high) + 1))
-    found = (maybe(plain(first + turn * step), test) for turn, test in enumerate(tests))
-    return tuple(each for each in found if each is not UNSET)
+    turns = [plain(first + turn * step) for turn in range(int(turns_taken.high) + 1)]
+    return tuple(doubtful_lists.with_length(turns, turns_taken))
 
 
 def _joined(reading: Reading, entries: tuple[Any, ...], work: Callable[..., Any]) -> Any:
@@ -57,9 +58,19 @@ def _joined(reading: Reading, entries: tuple[Any, ...], work: Callable[..., Any]
         return maybe(work(*values), test)
 
 
+def _rows(reading: Reading, sequences: tuple[Any, ...]) -> Any:
+    """Lists that have their gaps in the same slots, as a dictionary's keys and values do, need no closing up."""
+    columns = [entries_of(reading, each) for each in sequences]
+    if len({tuple(entry.test if isinstance(entry, Maybe) else None for entry in each) for each in columns}) > 1:
+        columns = [placed(reading, each) for each in columns]
+    return zip(*columns, strict=False)
+
+
 def zipped(reading: Reading, *sequences: Any, strict: bool = False) -> list[Any]:
-    rows = zip(*(entries_of(reading, each) for each in sequences), strict=False)
-    return [_joined(reading, row, lambda *values: values) for row in rows]
+    if Maybe in map(type, sequences):  # as in zip(*colours), where their count varies
+        pairs = [presence(reading.graph, each) for each in sequences]
+        return list(zip(*([maybe(v, test) for v in items_of(reading, each)] for each, test in pairs), strict=False))
+    return [_joined(reading, row, lambda *values: values) for row in _rows(reading, sequences)]
 
 
 def _enumerated(reading: Reading, sequence: Any, start: Any = 0) -> list[Any]:
@@ -71,8 +82,7 @@ def _enumerated(reading: Reading, sequence: Any, start: Any = 0) -> list[Any]:
 
 
 def _mapped(reading: Reading, function: Any, *sequences: Any) -> list[Any]:
-    rows = zip(*(entries_of(reading, each) for each in sequences), strict=False)
-    return [_joined(reading, row, lambda *values: reading.call(function, values)) for row in rows]
+    return [_joined(reading, row, lambda *values: reading.call(function, values)) for row in _rows(reading, sequences)]
 
 
 def _filtered(reading: Reading, function: Any, sequence: Any) -> list[Any]:
@@ -99,8 +109,17 @@ def _any(reading: Reading, sequence: Any, *, is_wanted: bool = True) -> Any:
 
 
 def _next(reading: Reading, sequence: Any, otherwise: Any = UNSET) -> Any:
-    """Of a generator that has not been read yet."""
-    for entry in reversed(entries_of(reading, sequence)):
+    """Where only some pixels take an entry, it stays for the others."""
+    graph, entries = reading.graph, entries_of(reading, sequence)
+    count = next((at + 1 for at, entry in enumerate(entries) if not isinstance(entry, Maybe)), len(entries))
+    wanted, left = reading.changing(sequence), []
+    for entry in entries[:count]:
+        value, is_there = presence(graph, entry)
+        left.append(maybe(value, arithmetic.both(is_there, 1 - wanted)))
+        wanted = arithmetic.both(wanted, 1 - is_there)
+    if isinstance(sequence, list):
+        sequence[:count] = [entry for entry in left if entry is not UNSET]
+    for entry in reversed(entries[:count]):
         otherwise = merged(entry.test, entry.value, otherwise) if isinstance(entry, Maybe) else entry
     return _found(reading, otherwise)
 
@@ -154,9 +173,13 @@ def dictionary(reading: Reading, source: Any = (), /, **named: Any) -> dict[Any,
 
 
 def as_set(reading: Reading, sequence: Any = ()) -> Any:
-    """One whose entries are not fixed is good only for `in`, and so can be a list."""
-    entries = entries_of(reading, sequence)
-    return by_python(reading.graph, set, entries) if is_known(reading.graph, entries) else entries
+    graph, entries, distinct = reading.graph, entries_of(reading, sequence), VaryingSet()
+    if is_known(graph, entries):
+        return by_python(graph, set, entries)
+    for value, is_there in (presence(graph, entry) for entry in entries):
+        entry = maybe(value, arithmetic.both(is_there, 1 - graph.node(contains(reading, distinct, value))))
+        distinct += [entry] * (entry is not UNSET)
+    return distinct
 
 
 FUNCTIONS: dict[str, Callable[..., Any]] = {
@@ -166,6 +189,7 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "enumerate": _enumerated,
     "filter": _filtered,
     "frozenset": as_set,
+    "iter": lambda reading, sequence: Generator(entries_of(reading, sequence)),
     "len": length_of,
     "list": lambda reading, sequence=(): entries_of(reading, sequence),
     "map": _mapped,

@@ -12,11 +12,10 @@ from . import arithmetic, containers, operators
 from .exits import Exit, Exits, either_exit, going_on
 from .expressions import Expressions
 from .graph import Graph, Node, RefusalError, TooLongError
-from .values import UNSET, Maybe, Names, PythonError, as_node, is_number, plain, truth_of
+from .values import Maybe, Names, OneOf, PythonError, as_node, for_each, is_number, plain, truth_of
 
 _MOST_DOUBTFUL_TURNS = 300  # of a `while` whose test is not settled
 _NODES_THAT_FIT = 2500  # as they are read; about half become steps
-_CATCHES = {"ArithmeticError": ("ZeroDivisionError", "OverflowError"), "LookupError": ("IndexError", "KeyError")}
 
 _Rest = Callable[[Names], Exits]
 
@@ -35,12 +34,12 @@ class Statements(Expressions):
     def _exit(self, kind: str, names: Names, result: Any = None) -> Exits:
         return {kind: Exit(self.graph.node(1), names, result)}
 
-    def _then(self, exits: Exits, rest: _Rest) -> Exits:
-        """Go on, for the pixels that have not left."""
-        if "on" not in exits:
+    def _then(self, exits: Exits, rest: _Rest, kind: str = "on") -> Exits:
+        """Go on, for the pixels that have not left; or for those that left by this kind of exit."""
+        if kind not in exits:
             return exits
         others = dict(exits)
-        on = others.pop("on")
+        on = others.pop(kind)
         if not others:
             return rest(on.names)
         with self.graph.assuming(on.when):
@@ -55,13 +54,20 @@ class Statements(Expressions):
         for at, statement in enumerate(statements):
             if exits.keys() != {"on"}:
                 return self._then(exits, partial(self.block, statements[at:]))
-            exits = self._statement(statement, exits["on"].names)
+            exits = self._watched(statement, exits["on"].names)
         return exits
 
     def _enter(self, names: Names) -> Names:
         self.scope.names, self.scope.assumed = dict(names), self.graph.assumed
         self.graph.spend(3 + len(names) / 64)
         return self.scope.names
+
+    def _watched(self, tree: ast.stmt, names: Names) -> Exits:
+        """trying.py adds what a `try` around the statement does."""
+        return self._statement(tree, names)
+
+    def _try(self, tree: ast.Try, names: Names) -> Exits:
+        raise NotImplementedError
 
     def _statement(self, tree: ast.stmt, names: Names) -> Exits:
         self.step(tree)
@@ -74,7 +80,7 @@ class Statements(Expressions):
                 for target in targets:
                     self.assign(target, result)
             case ast.AugAssign(target, sign, value):
-                self.assign(target, operators.in_place(self, sign, self.value(target), self.value(value)))
+                self._change_in_place(target, sign, value)
             case ast.If(test, body, orelse):
                 return self._if(self.value(test), partial(self.block, body), partial(self.block, orelse), names)
             case ast.For():
@@ -84,16 +90,17 @@ class Statements(Expressions):
             case ast.Match(subject, cases):
                 return self._match(self.value(subject), cases, names)
             case ast.Try():
-                return self._then(self._try(tree, names), partial(self.block, tree.finalbody))
+                return self._try(tree, names)
             case ast.Return(value):
                 result = value and self.value(value)
                 return self._exit("return", names if self.scope.is_captured else {}, result)
             case ast.Break() | ast.Continue():
                 return self._exit(type(tree).__name__.lower(), names)
-            case ast.Raise():
+            case ast.Raise(error):
+                kind = ast.unparse(error).partition("(")[0] if error else "Exception"
                 if not self.graph.assumed:
-                    raise PythonError("this raises an exception. Remove it, or correct what leads here.", "Exception")
-                self.graph.suspect(1, "this raises an exception at some pixels. Correct what leads here.")
+                    raise PythonError("this raises an exception. Remove it, or correct what leads here.", kind)
+                self.graph.suspect(1, "this raises an exception at some pixels. Correct what leads here.", kind)
                 return {}
             case ast.Expr(value):
                 self.value(value)
@@ -103,6 +110,14 @@ class Statements(Expressions):
                 if not self.define(tree):
                     raise RefusalError("patterns have no `with`, `del` or `async`. Remove it.")
         return self._exit("on", names)
+
+    def _change_in_place(self, target: ast.expr, sign: ast.operator, tree: ast.expr) -> None:
+        if isinstance(target, ast.Subscript):  # its parts are worked out only once
+            owner, key = self.value(target.value), self.value(target.slice)
+            old = containers.subscript(self, owner, key)
+            containers.store(self, owner, key, operators.in_place(self, sign, old, self.value(tree)))
+        else:
+            self.assign(target, operators.in_place(self, sign, self.value(target), self.value(tree)))
 
     def _if(self, value: Any, body: _Rest, orelse: _Rest, names: Names) -> Exits:
         if not isinstance(value, Node) and is_number(value):
@@ -237,35 +252,13 @@ class Statements(Expressions):
                 for option in options:
                     test = arithmetic.both(test, 1 - self._fits(subject, option))
                 return 1 - test
+            case ast.MatchSequence() if isinstance(subject, str | None) or is_number(subject):
+                return graph.node(0)
+            case ast.MatchSequence() if isinstance(subject, OneOf):
+                return graph.node(for_each(subject, lambda option: self._fits(option, pattern), has_effects=True))
             case ast.MatchSequence(parts) if not any(isinstance(part, ast.MatchStar) for part in parts):
                 items = containers.items_of(self, subject)
                 for item, part in zip(items, parts, strict=False):
                     test = arithmetic.both(test, self._fits(item, part))
                 return test if len(items) == len(parts) else graph.node(0)
         raise RefusalError("`case` takes only values, names and tuples here. Use `if`.")
-
-    def _try(self, tree: ast.Try, names: Names) -> Exits:
-        """The pixels at which Python would raise take the handler, with the names as they were before the `try`."""
-        graph, first = self.graph, len(self.graph.faults)
-        try:
-            exits = self.block([*tree.body, *tree.orelse], names)
-        except PythonError as error:
-            if not (handler := next((each for each in tree.handlers if _catches(each, error.raises)), None)):
-                raise
-            return self.block(handler.body, names)
-        for handler in tree.handlers:
-            raised = graph.node(0)
-            for fault in [each for each in graph.faults[first:] if _catches(handler, each.raises)]:
-                graph.faults.remove(fault)
-                graph.suspicions.pop((fault.line, fault.text), UNSET)
-                when = graph.node(1)
-                for test in fault.tests[len(graph.assumed) :]:
-                    when = arithmetic.both(when, test)
-                raised = arithmetic.either(raised, when)
-            exits = self._if(raised, partial(self.block, handler.body), lambda _, passed=exits: passed, names)  # type: ignore[misc]
-        return exits
-
-
-def _catches(handler: ast.ExceptHandler, raises: str) -> bool:
-    listed = {each.id for each in ast.walk(handler.type or ast.Name("Exception")) if isinstance(each, ast.Name)}
-    return any(name in ("Exception", raises) or raises in _CATCHES.get(name, ()) for name in listed)

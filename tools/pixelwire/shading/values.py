@@ -38,6 +38,7 @@ class Scope:
     outer: dict[str, "Scope"] = field(default_factory=dict)  # the names that are `global` or `nonlocal`
     is_captured: bool = False  # by a function
     yielded: list[Any] | None = None
+    is_comprehension: bool = False
 
 
 @dataclass(frozen=True)
@@ -92,6 +93,15 @@ class Maybe:
 
     value: Any
     test: Node
+    path: tuple[Node, ...] = ()  # the tests that make it up, for an entry that was appended in a branch
+
+
+class Generator(list[Any]):
+    """All that it would yield, less what `next` has taken."""
+
+
+class VaryingSet(list[Any]):
+    """A set whose entries are not fixed. One that repeats an earlier one is not there."""
 
 
 class Reading(Protocol):
@@ -102,6 +112,9 @@ class Reading(Protocol):
 
     def changing(self, container: Any) -> Node:
         """1 at the pixels for which the container is being changed."""
+
+    def path_to(self, container: Any) -> tuple[Node, ...]:
+        """The same, as tests that all hold there."""
 
     def member(self, module: str, name: str) -> Any: ...
 
@@ -177,6 +190,10 @@ def truth_of(graph: Graph, value: Any) -> Node:
         value = for_each(value, lambda option: truth_of(graph, option))
     elif isinstance(value, tuple | list) and value and isinstance(value[0], Maybe):
         value = sum((presence(graph, item)[1] for item in value), graph.node(0))
+    elif isinstance(value, Instance) and value.kind.members.keys() & {"__bool__", "__len__", "conjugate"}:
+        raise RefusalError(
+            "this cannot stand for true or false here. Compare a number, as in abs(z) > 0 or len(v) > 0."
+        )
     if not isinstance(value, Node):
         return graph.node(bool(value))
     test = arithmetic.truth(value)

@@ -21,3 +21,9 @@ def accumulate(values: _Any, function: _Any = lambda a, b: a + b) -> _Any:
     for value in values:
         totals.append(function(totals[-1], value) if totals else value)
     return totals
+
+
+def combinations(values: _Any, size: int) -> _Any:
+    listed = list(values)
+    rests = [(first, listed[at + 1 :]) for at, first in enumerate(listed)]
+    return [(first, *more) for first, rest in rests for more in combinations(rest, size - 1)] if size else [()]

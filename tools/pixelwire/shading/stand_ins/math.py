@@ -30,3 +30,7 @@ def remainder(value: _Any, divisor: _Any) -> _Any:
 
 def isclose(a: _Any, b: _Any, *, rel_tol: _Any = 1e-9, abs_tol: _Any = 0.0) -> _Any:
     return abs(a - b) <= max(rel_tol * max(abs(a), abs(b)), abs_tol)
+
+
+def isqrt(value: _Any) -> _Any:
+    return int(_math.sqrt(value + 0.5))

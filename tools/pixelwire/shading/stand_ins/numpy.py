@@ -81,15 +81,22 @@ class ndarray:
 
 
 def array(value: _Any, dtype: _Any = None) -> _Any:
-    return ndarray([array(each) for each in value]) if isinstance(value, (tuple, list)) else value
+    if isinstance(value, (tuple, list)) or (dtype and isinstance(value, ndarray)):
+        return ndarray([array(each, dtype) for each in value])
+    return dtype(value) if dtype else value
+
+
+def full(size: _Any, value: _Any) -> _Any:
+    sizes = size if isinstance(size, tuple) else (size,)
+    return ndarray([full(sizes[1:], value) for _ in range(sizes[0])]) if sizes else value
 
 
 def zeros(size: _Any) -> _Any:
-    return ndarray([0.0] * size)
+    return full(size, 0.0)
 
 
 def ones(size: _Any) -> _Any:
-    return ndarray([1.0] * size)
+    return full(size, 1.0)
 
 
 def linspace(first: _Any, last: _Any, size: _Any) -> _Any:
