@@ -1,16 +1,19 @@
 """Makes a change to the light's state, all or nothing, for the PC and for the button. The first change loads this."""
 
 from .hints import TYPE_CHECKING, Any, Container, Settings, State, StateChange
-from .native import is_short_of_heap, unload
-from .play.scene import SHARED
+from .native import const, is_short_of_heap, unload
+from .play.scene import CROSSFADE, SHARED
 from .state import DARK, PLAYLIST, STREAM, changed, has_a_picture, is_bright, is_lit, name_of, state_of, with_state
 
 if TYPE_CHECKING:
     from .light import Light
 
 
-def make(change: Any, light: "Light", *, fade: bool = False, beside_sender: bool = True) -> None:
-    """Raises ValueError if it cannot be made."""
+_QUICK_MS = const(500)  # for a change that asks for no fade, in the middle of one
+
+
+def make(change: Any, light: "Light", *, fade: int | None = None, beside_sender: bool = True) -> None:
+    """Raises ValueError if it cannot be made. `fade` is CROSSFADE, or the ms that the change asks to take."""
     if change.get("playlist") == "last":
         last = light.latest.get("playlist", light.state)
         change = change | {"playlist": last["playlist"], "entry": last["entry"]}
@@ -44,7 +47,7 @@ def ways_to_make(
     ]
 
 
-def _make(change: StateChange, light: "Light", fade: bool, beside_sender: bool) -> None:
+def _make(change: StateChange, light: "Light", fade: int | None, beside_sender: bool) -> None:
     from .settings_file import check
 
     before, after = light.state, changed(light.state, change)
@@ -57,21 +60,49 @@ def _make(change: StateChange, light: "Light", fade: bool, beside_sender: bool) 
         unload("settings_file")
     moves = "playlist" in change or "entry" in change
     insists = "scene" in change or (moves and len(after["playlist"]) == 1)  # a playlist only skips what cannot play
+    shared_fade, dimming = _fade_of(SHARED, after["scene"], light, fade), _dimming_of(change, light, fade)
+    if dimming is not None:
+        from .house.fader import Fader
+
+        fader = light.followers.get("fade") or Fader(light)
     try:
         light.installation.apply(settings)
-        for slot, spec in enumerate(after["own"]):
-            if spec != before["own"][slot]:
-                light.play(slot, spec)
+        for slot, (spec, old) in enumerate(zip(after["own"], before["own"])):
+            if spec != old:
+                light.play(slot, spec, fade=_fade_of(slot, spec, light, fade))
         if insists:
-            light.play(SHARED, after["scene"], afresh=moves, fade=fade)
+            light.play(SHARED, after["scene"], afresh=moves, fade=shared_fade)
     except Exception:
         light.enter(before)
         raise
     if "playlist" in change:
         light.skipped = {}
-    light.enter(after, afresh=moves and not insists)
+    light.enter(after, afresh=moves and not insists, fade=shared_fade)
+    if dimming is not None:
+        fader.aim(dimming)
     if "source" in change:
         light.hand_over(change["source"], beside_sender)
+
+
+def _fade_of(slot: int, spec: Any, light: "Light", fade: int | None) -> int:
+    """A scene fades only from one that shows. A new look that asks for no fade ends a slow one softly."""
+    running = light.installation.player.fades.get(slot)
+    if fade is None:
+        looks = ("pattern", "show", "palette", "colors")
+        is_new = running and any(running.incoming.spec.get(key) != (spec or {}).get(key) for key in looks)
+        return _QUICK_MS if running and running.is_asked_for and is_new else 0
+    is_dark = not light.switch_ms
+    if fade == CROSSFADE or (fade and not is_dark and light.state["source"] == PLAYLIST):
+        return fade
+    return 1 if running else 0
+
+
+def _dimming_of(change: StateChange, light: "Light", fade: int | None) -> int | None:
+    """The ms in which the switch and the brightness are to get there, unless they go their usual way."""
+    if fade is None or fade == CROSSFADE:
+        return _QUICK_MS if "fade" in light.followers and change.get("on") is False else None
+    wakes = light.state["source"] == DARK and change.get("source") == PLAYLIST
+    return fade if "on" in change or "brightness" in change or wakes else None
 
 
 def apply(settings: Settings, light: "Light", *, play: bool, beside_sender: bool) -> None:
@@ -120,6 +151,6 @@ def _play_next_pattern(light: "Light") -> None:
     place = sum(at for at, scene in enumerate(scenes) if name_of(scene) == playing)
     for scene in scenes[place + 1 :] + scenes:
         try:
-            return make({"scene": scene}, light, fade=True)
+            return make({"scene": scene}, light, fade=CROSSFADE)
         except ValueError:
             pass  # it cannot play, so try the next

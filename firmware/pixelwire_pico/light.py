@@ -5,7 +5,7 @@ from time import ticks_add, ticks_diff, ticks_ms
 from .hints import Any, SceneSpec, Settings, State
 from .installation import Installation
 from .native import bind, const
-from .play.scene import OFF, SHARED, Scene
+from .play.scene import CROSSFADE, OFF, SHARED, Scene
 from .settings import SAFE, TIMEOUT
 from .state import DARK, PLAYLIST, STREAM, changed, has_a_picture, is_bright, name_of, state_of, with_state
 from .system.kernels import UNITY
@@ -13,7 +13,7 @@ from .system.watchdog import describe, place_of
 
 _ENTRY_SECONDS = const(30)
 _MOST_LATE_MS = const(250)  # that a playlist makes up for
-_SWITCH_MS = const(500)  # to fade off or on
+SWITCH_MS = const(500)  # to fade off or on
 _SENDER_MS = const(400)  # a sender that is still at work sends its next frame within this time
 
 # How a stream ends. It may also be PLAYLIST or DARK, which has asked for the strips and gets them if no frame comes.
@@ -29,18 +29,19 @@ class Light:
         self.latest: dict[str, State] = {}  # the last state that had a "playlist", a "picture" and a "brightness"
         self._entry_ends: Any = None  # a tick, if the playlist is to move on by itself
         self._heard_at, self._stream_ends = ticks_ms(), _BY_TIMEOUT
-        self._switch_ms = 0  # from 0 when off, to _SWITCH_MS when on
+        self.switch_ms = 0  # from 0 when off, to SWITCH_MS when on
+        self.followers: dict[str, Any] = {}  # those in the folder `house` that are in use, by name
         bind(self, "take_frame", "tick")
 
     def start(self, settings: Settings) -> None:
         self.state, self.skipped = state_of(settings), {}
-        self._switch_ms = _SWITCH_MS if self.state["on"] else 0
+        self.switch_ms = SWITCH_MS if self.state["on"] else 0
         self.installation.build(with_state(settings, self.state))
         self.enter(self.state, afresh=True)
 
     def step(self) -> None:
         """Fade to the playlist's next entry."""
-        self.enter(self._at_next_entry(self.state), afresh=True, fade=True)
+        self.enter(self._at_next_entry(self.state), afresh=True, fade=CROSSFADE)
 
     def take_frame(self, stays: int) -> None:
         """A frame has come from the PC. Does not allocate."""
@@ -57,13 +58,13 @@ class Light:
             self.installation.display.release()
             self.installation.display.canvas.stale = True
 
-    def enter(self, state: State, *, afresh: bool = False, fade: bool = False) -> None:
+    def enter(self, state: State, *, afresh: bool = False, fade: int = 0) -> None:
         """Scenes that cannot play are skipped. Who has the strips stays as it is."""
         installation = self.installation
         installation.apply(with_state(installation.settings, state))
         self._timeout_ms = int(1000 * installation.settings["standalone"].get("timeout", TIMEOUT))
         for slot, spec in enumerate(state["own"]):
-            if not self._plays(slot, spec):
+            if not self._plays(slot, spec, fade=fade):
                 self.play(slot, OFF)
         tried = state
         for _ in range(len(state["playlist"]) + 1):
@@ -84,11 +85,13 @@ class Light:
         ):
             if has_it:
                 self.latest[key] = state
-        self._dim()
+        self.dim()
+        for follower in self.followers.values():
+            follower.follow()
         if state["source"] == STREAM and installation.link.inbox.last_frame is None:  # lost as the buffers were made
             self.hand_over(PLAYLIST, beside_sender=True)
 
-    def play(self, slot: int, spec: SceneSpec | None, *, afresh: bool = False, fade: bool = False) -> None:
+    def play(self, slot: int, spec: SceneSpec | None, *, afresh: bool = False, fade: int = 0) -> None:
         try:
             self.installation.player.play(slot, spec, afresh=afresh, fade=fade)
         except (Exception, SystemExit) as error:
@@ -97,7 +100,7 @@ class Light:
             raise ValueError(describe(error))
         self.skipped.pop(name_of(spec or OFF), None)
 
-    def _plays(self, slot: int, spec: SceneSpec | None, *, afresh: bool = False, fade: bool = False) -> bool:
+    def _plays(self, slot: int, spec: SceneSpec | None, *, afresh: bool = False, fade: int = 0) -> bool:
         name = name_of(spec or OFF)
         try:
             if name not in self.skipped:
@@ -118,17 +121,17 @@ class Light:
         )
         self._entry_ends = ticks_add(ticks_ms(), int(1000 * seconds)) if seconds and len(playlist) > 1 else None
 
-    def _dim(self) -> None:
+    def dim(self) -> None:
         """By the square, since the eye would see a straight fade as slow and then sudden."""
-        self.installation.display.canvas.dim_to(self._switch_ms * UNITY // _SWITCH_MS * self._switch_ms // _SWITCH_MS)
+        self.installation.display.canvas.dim_to(self.switch_ms * UNITY // SWITCH_MS * self.switch_ms // SWITCH_MS)
 
     def tick(self, elapsed_ms: int) -> None:
         state, player = self.state, self.installation.player
-        if self._switch_ms != (_SWITCH_MS if state["on"] else 0):
-            step_ms = min(elapsed_ms, _SWITCH_MS // 8)  # a slow request must not swallow the fade
-            self._switch_ms = max(0, min(self._switch_ms + (step_ms if state["on"] else -step_ms), _SWITCH_MS))
-            self._dim()
-        if state["source"] == PLAYLIST and self._switch_ms:
+        if self.switch_ms != (SWITCH_MS if state["on"] else 0) and "fade" not in self.followers:
+            step_ms = min(elapsed_ms, SWITCH_MS // 8)  # a slow request must not swallow the fade
+            self.switch_ms = max(0, min(self.switch_ms + (step_ms if state["on"] else -step_ms), SWITCH_MS))
+            self.dim()
+        if state["source"] == PLAYLIST and self.switch_ms:
             self._follow_playlist()
         else:
             player.pause()

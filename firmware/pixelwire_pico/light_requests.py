@@ -17,7 +17,11 @@ def carry_out(request: Fields, light: Light, library_changes: int, beside_sender
         return report | {"stale": True}
     from .changes import make
 
-    make(request["change"], light, beside_sender=beside_sender and not request.get("at_once"))
+    seconds = request.get("transition")
+    if seconds is not None and not 0 <= seconds <= 3600:
+        raise ValueError("transition is out of range")
+    fade = None if seconds is None else round(1000 * seconds)
+    make(request["change"], light, fade=fade, beside_sender=beside_sender and not request.get("at_once"))
     return _report(light, library_changes)
 
 

@@ -63,5 +63,12 @@ class MainLoop:
             from .changes import obey
 
             obey(press, self._light)
+        if self._light.followers:
+            self._tick_followers(elapsed_ms)
         self._installation.tick(elapsed_ms)
         self._requests.tick(elapsed_ms)
+
+    def _tick_followers(self, elapsed_ms: int) -> None:
+        followers = self._light.followers
+        for name in followers:
+            followers[name].tick(elapsed_ms)

@@ -139,6 +139,7 @@ def _identity(light: Light, watchdog: Watchdog) -> Fields:
         "compressed_frames": True,
         "compressed_rgbw_frames": wide,
         "takes_changes": True,
+        "takes_transitions": True,
         "probe_format": 1,
         "pattern_format": PATTERN_VERSION,
         "newest_pattern_format": COVERED_VERSION,

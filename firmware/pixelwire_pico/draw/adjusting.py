@@ -6,12 +6,11 @@ from ..hints import TYPE_CHECKING, Any, OutputSpec, Settings
 from ..native import const
 from ..send.encoder import NEAREST
 from ..system.kernels import CARRY_MASK, THRESHOLD, THRESHOLD_STEP, UNITY
-from .colour import FAINT, PICTURE, PICTURE_GAMMA, Grade, curves
+from .colour import DITHER_STEPS, FAINT, PICTURE, PICTURE_GAMMA, Grade, curves
 
 if TYPE_CHECKING:
     from .canvas import Canvas
 
-_DITHER_STEPS = const(16)  # that dithering gives for each of the chip's
 _LEAD_US = const(130)  # for each 256 bytes of buffer: a little more than it takes to check, weigh and encode them
 
 
@@ -54,14 +53,15 @@ def smooth(canvas: "Canvas", settings: Settings) -> None:
             canvas.smoothing = Smoothing(canvas.outputs, canvas.skips, ways)
 
 
-def adjust(canvas: "Canvas", settings: Settings) -> None:
+def adjust(canvas: "Canvas", settings: Settings, fading_from: list[float] | None = None) -> None:
+    """Outputs that are fading from different levels get grades of their own."""
     smooth(canvas, settings)
     outputs, dithers = canvas.outputs, settings.get("dither")
     grades: dict[str, Grade] = {}
     for output, spec in zip(outputs, settings["outputs"]):
-        key = colouring_of(spec)
+        key = colouring_of(spec) + (str(fading_from[output.number]) if fading_from else "")
         if key not in grades:
-            grades[key] = grade_of(spec, output.encoder.top * (_DITHER_STEPS if dithers else 1))
+            grades[key] = grade_of(spec, output.encoder.top * (DITHER_STEPS if dithers else 1))
         output.grade, output.encoder.encoding[CARRY_MASK] = grades[key], UNITY - 1 if dithers else 0
     canvas.dim_to(canvas.level)
     weighers: dict[int, Any] = {}

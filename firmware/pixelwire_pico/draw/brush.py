@@ -45,7 +45,7 @@ class Brush:
         self._fill_tables(CORRECTED)  # now, so that a stream's first frame is as prompt as the rest
 
     def _fill_tables(self, tone: int) -> None:
-        self._tone = tone
+        self.tone: int | None = tone  # that the tables are for; None if a grade has changed since
         for grade in self._tables:
             encoder, table = self._tables[grade]
             ramp(working_levels)
@@ -63,7 +63,7 @@ class Brush:
             and (self._has_wide_white or frame.calibration != NO_CALIBRATION)
         ):
             return None
-        if frame.tone != self._tone:
+        if frame.tone != self.tone:
             self._fill_tables(frame.tone)
         if frame.width == RGBW:
             for output, encoder, _ in self._targets:

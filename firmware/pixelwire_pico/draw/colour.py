@@ -7,6 +7,7 @@ from ..system.kernels import apply_curve, dim
 
 CHUNK = const(256)  # pixels in a working buffer
 PICTURE_GAMMA = 2.2
+DITHER_STEPS = const(16)  # that dithering gives for each of the chip's
 FAINT = 1e-6  # a lower brightness counts as 0, and only records how the outputs compare
 
 # A source's tone says which gamma it needs.
@@ -29,8 +30,8 @@ class Grade:
 
     def __init__(self, curves: "list[array[int] | None]", gains: "array[int]", least_lit: int) -> None:
         self._curves = curves  # for each tone
-        self._gains = gains
-        self._dims = min(gains) < 65536
+        self.gains = gains
+        self.dims = min(gains) < 65536
         self.least_lit = least_lit  # the lowest level of a picture that gives any light
 
     def make_linear(self, levels: bytearray, count: int, tone: int) -> None:
@@ -42,8 +43,8 @@ class Grade:
         curve = self._curves[tone]
         if curve is not None:
             apply_curve(levels, count, curve, channels)
-        if self._dims:
-            dim(levels, count, self._gains, channels)
+        if self.dims:
+            dim(levels, count, self.gains, channels)
 
 
 @micropython.viper

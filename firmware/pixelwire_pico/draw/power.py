@@ -10,7 +10,7 @@ from ..system.kernels import CHANNELS, SCALE, SUMS, TOP, UNITY
 
 # A meter is an array of these words, for one output.
 _FULL = const(0)  # four words: what each place draws at its highest code
-_ALLOWANCE = const(4)  # what its own limit leaves for the LEDs
+ALLOWANCE = const(4)  # what its own limit leaves for the LEDs
 _MARGIN = const(5)  # what dimming may add: rounding, and with a dither's first carry, one code of each place
 IDLE = const(6)
 CURRENT = const(7)  # of the LEDs in the last frame, at most
@@ -19,20 +19,20 @@ CURRENT = const(7)  # of the LEDs in the last frame, at most
 class Limiter:
     def __init__(self, allowance: int) -> None:
         """`allowance` is what the shared limit leaves for the LEDs. currents.py fills in the lists."""
-        self._allowance = allowance
+        self.allowance = allowance
         self.meters: list[Any] = []  # for each output under a limit: its meter, its encoding, and itself
         self.in_series: list[Any] = []  # for each that draws by its brightest channel: how to add those up, and itself
         bind(self, "set_scales")
 
     def set_scales(self, level: int) -> bool:
         """Once the codes are added up: give each output `level`, or less. Returns whether any got less."""
-        return _set_scales(level, self.meters, self._allowance)
+        return _set_scales(level, self.meters, self.allowance)
 
     def set_scales_for_drawn(self, level: int, side: int) -> bool:
         """The same, for a frame that `pack` has added up."""
         for add_up, output in self.in_series:
             add_up(output.buffers[side], output.encoder.encoding)
-        return _set_scales(level, self.meters, self._allowance)
+        return _set_scales(level, self.meters, self.allowance)
 
 
 @micropython.viper
@@ -48,8 +48,8 @@ def _set_scales(level: int, meters: object, allowance: int) -> bool:
         meter[CURRENT], encoding[int(SCALE)] = current, int(UNITY)
         if level < int(UNITY):
             _dim(each, words, level, 1 << 15)
-        if meter[CURRENT] > meter[_ALLOWANCE]:
-            _dim(each, words, meter[_ALLOWANCE] - meter[_MARGIN], meter[CURRENT])
+        if meter[CURRENT] > meter[ALLOWANCE]:
+            _dim(each, words, meter[ALLOWANCE] - meter[_MARGIN], meter[CURRENT])
             dimmed += 1
         total += meter[CURRENT]
         margins += meter[_MARGIN] if current else 0

@@ -22,7 +22,7 @@ class Player(Source):
         super().__init__()
         self._feed_watchdog = feed_watchdog
         self.scenes = {SHARED: BLACK}  # by slot
-        self._fade: Crossfade | None = None  # into the shared scene
+        self.fades: dict[int, Crossfade] = {}  # into those
         self._stepped_at = ticks_us()
         self._wait_us = self._least_lit = 0
         self.close()
@@ -38,7 +38,7 @@ class Player(Source):
         """Close every scene, or those of this name."""
         for slot, scene in list(self.scenes.items()):
             if name is None or name == name_of(scene.spec):
-                self._replace(slot, BLACK, ends_fade=True)
+                self._replace(slot, BLACK, 0)
 
     def configure(self, settings: Settings, outputs: list[Output]) -> None:
         """A scene whose colours are too dark to give any light at this brightness has them lifted until they do."""
@@ -53,32 +53,36 @@ class Player(Source):
 
     def _arrange(self) -> None:
         """Work out now what each frame needs to know."""
-        shared = self._fade or self.scenes[SHARED]
-        self._sources = [self.scenes.get(output.number, shared) for output in self._outputs]
-        self._moving = [shared if slot == SHARED else scene for slot, scene in self.scenes.items()]
-        self.allocates = self._fade is not None or any(scene.allocates for scene in self._moving)
+        self.showing = showing = self.scenes | self.fades
+        self._sources = [showing.get(output.number, showing[SHARED]) for output in self._outputs]
+        self._moving = list(showing.values())
+        self.allocates = any(scene.allocates for scene in self._moving)
 
-    def play(self, slot: int, spec: SceneSpec | None, *, afresh: bool, fade: bool) -> None:
-        """With no spec, an output plays the shared scene. If the scene cannot be opened, this raises.
+    def parts_of(self, slot: int) -> list[Output]:
+        return self._outputs if slot == SHARED else [self._outputs[slot]]
+
+    def play(self, slot: int, spec: SceneSpec | None, *, afresh: bool, fade: int) -> None:
+        """With no spec, the slot shows the shared scene. If the scene cannot be opened, this raises.
 
         Unless it is to start `afresh`, a new style of the same scene goes on from where that has got to.
         """
-        old, fade = self.scenes.get(slot, BLACK), fade and self.fade_us > 0
+        old = self.scenes.get(slot, BLACK)
         if spec is None:
             if slot in self.scenes:
-                self.scenes.pop(slot).close()
-                self._arrange()
+                self._replace(slot, None, fade)
         elif afresh or old is BLACK or name_of(spec) != name_of(old.spec) or spec.get("ink") != old.spec.get("ink"):
             try:
-                self._replace(slot, self._open(slot, spec, BLACK), fades=fade, ends_fade=True)
+                self._replace(slot, self._open(slot, spec, BLACK), fade)
             except MemoryError:  # there is no room for both scenes, so cut to the new one
                 old = BLACK
-                self._replace(slot, BLACK, ends_fade=True)
-                self._replace(slot, self._open(slot, spec, BLACK))
+                self._replace(slot, BLACK, 0)
+                self._replace(slot, self._open(slot, spec, BLACK), 0)
         elif "show" in spec:
             old.set_speed(spec)
-        elif (old.is_outdated and spec is not old.spec) or spec | _NO_CONTROLS != old.spec | _NO_CONTROLS:
-            self._replace(slot, self._open(slot, spec, old))
+        elif spec is old.spec:
+            pass
+        elif old.is_outdated or (spec != old.spec if fade else spec | _NO_CONTROLS != old.spec | _NO_CONTROLS):
+            self._replace(slot, self._open(slot, spec, old), fade, is_a_style=True)
         elif "controls" in spec or "controls" in old.spec:
             from .controls import set_controls
 
@@ -99,9 +103,8 @@ class Player(Source):
         from .shape import shape_of
 
         self._shape = self._shape or shape_of(self._settings)
-        outputs = self._outputs if slot == SHARED else [self._outputs[slot]]
         try:
-            scene = open_pattern(spec, self._settings, self._shape, outputs, old, self._least_lit)
+            scene = open_pattern(spec, self._settings, self._shape, self.parts_of(slot), old, self._least_lit)
         finally:
             if len(self._settings["standalone"]["playlist"]) == 1 or is_short_of_heap():  # else they are soon needed
                 unload("play.library", "play.palettes", "play.program_format", "play.shape")
@@ -112,32 +115,25 @@ class Player(Source):
             return CodePattern(spec, start_ms, self._least_lit, self._feed_watchdog)
         return scene
 
-    def _replace(self, slot: int, scene: Scene, *, fades: bool = False, ends_fade: bool = False) -> None:
-        old = self.scenes.get(slot, BLACK)
-        if fades:
-            from .crossfade import Crossfade
+    def _replace(self, slot: int, scene: Scene | None, fade: int, *, is_a_style: bool = False) -> None:
+        if fade or slot in self.fades:
+            from .crossfade import give_way
 
-            self._fade = Crossfade(self._fade.cut_short(self._outputs) if self._fade else old, scene, self.fade_us)
+            give_way(self, slot, scene, fade, is_a_style=is_a_style)
         else:
-            old.close()
-            if slot == SHARED and self._fade:
-                self._fade.incoming = scene
-                if ends_fade:
-                    self._end_fade()
-        self.scenes[slot] = scene
+            self.scenes.get(slot, BLACK).close()
+        if scene is None:
+            del self.scenes[slot]
+        else:
+            self.scenes[slot] = scene
         self._arrange()
 
-    def _end_fade(self) -> None:
-        if self._fade is not None:
-            self._fade.outgoing.close()
-        self._fade = None
-
     def tidy(self) -> list[Scene]:
-        """Close a fade that is over. Returns the scenes that have failed as they played."""
-        if self._fade is not None and not self._fade.left_us:
-            self._end_fade()
+        """Close the fades that are over. Returns the scenes that have failed as they played."""
+        for slot in [slot for slot in self.fades if not self.fades[slot].left_us]:
+            self.fades.pop(slot).outgoing.close()
             self._arrange()
-            if is_short_of_heap():
+            if not self.fades and is_short_of_heap():
                 unload("play.crossfade")
         return [scene for scene in self.scenes.values() if scene.failure]
 

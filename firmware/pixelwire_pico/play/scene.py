@@ -6,6 +6,7 @@ from ..hints import Any, SceneSpec
 from ..native import NEVER, clear, const
 
 SHARED = const(-1)  # the slot of the scene that outputs share. An output's own scene has its number as a slot.
+CROSSFADE = const(-1)  # as a fade: that between a playlist's entries. Any other is its length in ms, or 0 for none.
 OFF: SceneSpec = {"pattern": "off"}
 
 live: dict[str, bytes] = {}  # patterns' programs that the PC has sent, which are only in memory

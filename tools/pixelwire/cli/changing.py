@@ -7,6 +7,7 @@ import typer
 from .common import tell
 
 Save = Annotated[bool, typer.Option("--save", help="Keep it after a restart. Nothing else writes to flash.")]
+Fade = Annotated[float | None, typer.Option(metavar="SECONDS", help="Take this long, up to 3600. The Pico runs it.")]
 OutputNumber = Annotated[int | None, typer.Option(help="Only this output, counted from 1.")]
 
 

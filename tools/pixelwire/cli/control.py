@@ -15,7 +15,7 @@ from ..device.device import Device, check_output
 from ..device.names import Names
 from ..errors import PixelwireError
 from ..media import opening, show_file
-from .changing import OutputNumber, Save, given, report_change
+from .changing import Fade, OutputNumber, Save, given, report_change
 from .common import (
     EitherPort,
     Json,
@@ -45,6 +45,7 @@ def set_(
     dither: Annotated[bool | None, typer.Option(help="Temporal dithering.", show_default=False)] = None,
     blend: Annotated[bool | None, typer.Option(help="Blending between frames.", show_default=False)] = None,
     output: OutputNumber = None,
+    fade: Fade = None,
     save: Save = False,
     port: EitherPort = None,
     serial: Serial = None,
@@ -61,6 +62,14 @@ def set_(
     shared = cast(Settings, loading.validated(schema.Shared, written).model_dump(exclude_none=True))
     if not (colour or shared or automatic):
         raise PixelwireError("There is nothing to change. `pixelwire set --help` lists what can be.")
+    if fade is not None:
+        if shared or automatic or colour.keys() != {"brightness"}:
+            raise PixelwireError("--fade goes with --brightness alone. Set the rest with another command.")
+        with Control(port, serial).turn() as pico:
+            check_output(output, count := len(pico.lengths))
+            outputs = [colour if output in (None, number + 1) else {} for number in range(count)]
+            changes.make(pico, changes.parsed({"outputs": outputs, "transition": fade}), save=save)
+        return report_change(save)
 
     def edited(settings: Settings) -> Settings:
         outputs = settings["outputs"]
@@ -76,23 +85,25 @@ def set_(
     report_change(save)
 
 
-def on(save: Save = False, port: EitherPort = None, serial: Serial = None) -> None:
+def on(fade: Fade = None, save: Save = False, port: EitherPort = None, serial: Serial = None) -> None:
     """Switch the strips on again.
 
-    Example: `pixelwire on`
+    Example: `pixelwire on --fade 1800`, for a sunrise
     """
+    change = changes.parsed(given(on=True, transition=fade))
     with Control(port, serial).turn() as pico:
-        changes.make(pico, changes.Change(on=True), save=save)
+        changes.make(pico, change, save=save)
     report_change(save)
 
 
-def off(save: Save = False, port: EitherPort = None, serial: Serial = None) -> None:
+def off(fade: Fade = None, save: Save = False, port: EitherPort = None, serial: Serial = None) -> None:
     """Fade the strips to black, whatever plays, until `pixelwire on`.
 
     Example: `pixelwire off --save`, to start dark at power-up too
     """
+    change = changes.parsed(given(on=False, transition=fade))
     with Control(port, serial).turn() as pico:
-        changes.make(pico, changes.Change(on=False), save=save)
+        changes.make(pico, change, save=save)
     report_change(save)
 
 

@@ -25,7 +25,7 @@ from ..errors import PixelwireError
 from ..media import dots
 from ..shading import compiler, demands, playback
 from ..shading.compiled import Compiled
-from .changing import OutputNumber, Save, given, report_change
+from .changing import Fade, OutputNumber, Save, given, report_change
 from .common import EitherPort, Serial, finite, load_config, out, say, stop_on_terminate, tell
 
 Speed = Annotated[float | None, typer.Option(help="0 to 16; 1 is usual.")]
@@ -103,13 +103,16 @@ def _warn_of_text(pattern: str, places: Callable[[], Places]) -> None:
         say(f"Warning: {warning}")
 
 
-def _play(pico: Device, written: str, options: dict[str, Any], output: int | None, *, save: bool) -> None:
+def _play(
+    pico: Device, written: str, options: dict[str, Any], output: int | None, fade: float | None, *, save: bool
+) -> None:
     """Unlike the API, the command starts from the pattern's own style, and not from that of what plays."""
     path = Path(written.strip())
     name, program = (patterns.name_of(path), _program_in(path, pico)) if _is_file(written) else (written, b"")
     scene = dict.fromkeys(changes.STYLES) | options | {"pattern": name}
     check_output(output, len(pico.lengths))
-    change = changes.parsed(scene if output is None else {"outputs": [*[{}] * (output - 1), {"scene": scene}]})
+    table = scene if output is None else {"outputs": [*[{}] * (output - 1), {"scene": scene}]}
+    change = changes.parsed(table | given(transition=fade))
     if not program and options.keys() - {"speed"} and "show" in Names(pico).scene(name):
         raise PixelwireError(f"show {name!r}: {loading.ONLY_A_SPEED}")
     changes.make(pico, change, program=program, save=save)
@@ -141,6 +144,7 @@ def play(
     controls: Controls = None,
     watch: Annotated[bool, typer.Option("--watch", help="Play the file again each time that it is saved.")] = False,
     output: OutputNumber = None,
+    fade: Fade = None,
     save: Save = False,
     port: EitherPort = None,
     serial: Serial = None,
@@ -157,7 +161,7 @@ def play(
     watched = _Watched(path)
     with Control(port, serial).turn() as pico:
         try:
-            _play(pico, name, options, output, save=save)
+            _play(pico, name, options, output, fade, save=save)
             _report(pico, save)
         except compiler.PatternError as error:
             if not watch:
@@ -173,7 +177,7 @@ def play(
             if watched.has_changed():
                 try:
                     with Control(port, serial).turn() as pico:
-                        _play(pico, name, options, output, save=save)
+                        _play(pico, name, options, output, fade, save=save)
                     tell(f"Playing {path}.")
                 except PixelwireError as error:
                     say(f"Error: {error}")

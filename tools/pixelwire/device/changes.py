@@ -27,6 +27,8 @@ STYLES = {
     "text": ("text", "ink"),
     "controls": ("controls",),
 }
+MOST_TRANSITION = 3600
+_TRANSITION_BYTES = len(',"transition":3599.999')
 _TRIES = 4  # after which a change is made even though the state keeps moving under it
 
 
@@ -50,6 +52,7 @@ class Change(schema.Scene):
     entry: Annotated[schema.Whole, Field(ge=0)] | None = None
     resume: Literal[True] | None = None  # the last playlist
     output: list[_Output] | None = None  # written `outputs`
+    transition: Annotated[schema.Real, Field(ge=0, le=MOST_TRANSITION)] | None = None  # seconds
     streaming: StrictBool | None = None  # true, in a state that is sent back, leaves the strips to the stream
 
     @property
@@ -293,6 +296,8 @@ def make(pico: Device, wanted: Wanted, *, program: bytes = b"", save: bool = Fal
 
 
 def _make(pico: Device, change: Change, report: Report, program: bytes, *, save: bool, guarded: bool) -> bool:
+    if change.transition and not pico.says("takes_transitions"):
+        raise PixelwireError("The Pico's firmware is too old for fades. Run `pixelwire flash CONFIG` first.")
     names, before, sent = Names(pico), report.light, _name_in(change) if program else None
     if sent:
         names.check_for_pattern(sent)
@@ -315,9 +320,9 @@ def _make(pico: Device, change: Change, report: Report, program: bytes, *, save:
         and "scene" in fields
         and not (fields.keys() & {"source", "entry"} or change.streaming)
     ):
-        state.send(pico, {"on": True}, guarded=guarded)  # so that the style goes to what this brings back
+        state.send(pico, {"on": True}, change.transition, guarded=guarded)  # so that the style goes to what it brings
         return make(pico, change.model_copy(update={"on": None}), save=save)
-    state.send(pico, fields, guarded=guarded and not sent)
+    state.send(pico, fields, change.transition, guarded=guarded and not sent)
     if stored:
         state.store(pico, state.with_change(stored, before, state.report_of(pico).light, fields, outputs))
     return "source" in fields
@@ -343,5 +348,5 @@ def _check(pico: Device, expected: State, fields: StateChange, sent: dict[str, b
         playing = with_state(pico.settings, expected | {"playlist": [*playlist_of(expected), expected["scene"]]})
         before = state.report_of(pico).light
         programs.check(pico, playing, [*before["playlist"], before["scene"], *filter(None, before["own"])], sent)
-    if not limits.fits_a_request(fields, limits.GUARD_BYTES):
+    if not limits.fits_a_request(fields, limits.GUARD_BYTES + _TRANSITION_BYTES):
         raise PixelwireError("The change is over the Pico's limit of 4 kB. Shorten the playlist or its colors.")

@@ -24,3 +24,7 @@ class Report:
     @property
     def lit(self) -> bool:
         return is_lit(self.light, self.skipped)
+
+    @property
+    def is_from_older_firmware(self) -> bool:
+        return self.light_check is None

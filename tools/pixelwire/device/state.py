@@ -39,7 +39,9 @@ def report_of(pico: Device) -> Report:
     return pico.report
 
 
-def send(pico: Device, change: StateChange, *, guarded: bool = False, at_once: bool = False) -> None:
+def send(
+    pico: Device, change: StateChange, transition: float | None = None, *, guarded: bool = False, at_once: bool = False
+) -> None:
     """`at_once` takes the strips from a stream without first waiting to see whether its sender has stopped."""
     if not pico.says("takes_changes"):
         before = report_of(pico)
@@ -49,7 +51,8 @@ def send(pico: Device, change: StateChange, *, guarded: bool = False, at_once: b
         older_firmware.change(pico, report_of(pico), change)
         read(pico)
         return
-    options = ({"expect": report_of(pico).light_check} if guarded else {}) | ({"at_once": True} if at_once else {})
+    options: dict[str, Any] = {} if transition is None else {"transition": round(transition, 3)}
+    options |= ({"expect": report_of(pico).light_check} if guarded else {}) | ({"at_once": True} if at_once else {})
     try:
         reply = pico.connection.ask("change", change=change, **options)
     except RefusedError as error:

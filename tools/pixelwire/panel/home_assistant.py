@@ -176,7 +176,7 @@ class HomeAssistant:
             "effect": True,
             "effect_list": self._translator.effects_in(state),
             "flash": False,
-            "transition": False,
+            "transition": True,
             "device": {
                 "identifiers": [identity],
                 "name": f"pixelwire {self._name[-4:]}",

@@ -85,7 +85,7 @@ class Translator:
         }
 
     def change_in(self, command: Any) -> changes.Wanted:
-        """`transition` and `flash` are not offered, and so are ignored."""
+        """`flash` is not offered, and so is ignored."""
         if not isinstance(command, dict) or command.get("state", "ON") not in ("ON", "OFF"):
             raise PixelwireError('it should look like {"state": "ON"}.')
         table: dict[str, Any] = {"on": command["state"] == "ON"} if "state" in command else {}
@@ -95,13 +95,17 @@ class Translator:
             colour = tuple(command["color"][key] for key in "rgb") if "color" in command else None
         except (KeyError, TypeError, OverflowError):
             raise PixelwireError('brightness is 0 to 255, and a colour is as {"r": 255, "g": 0, "b": 0}.') from None
+        if isinstance(seconds := command.get("transition"), int | float):
+            table["transition"] = max(0, min(seconds, changes.MOST_TRANSITION))  # Home Assistant allows longer ones
         plain = changes.parsed(table | ({"colors": [list(colour)]} if colour else {}))
-        if "effect" not in command:
-            return plain
-        if not isinstance(effect := command["effect"] or "", str):
+        if not isinstance(effect := command.get("effect") or "", str):
             raise PixelwireError('an effect is a name, such as "fire".')
 
         def wanted(report: Report) -> changes.Change:
+            if report.is_from_older_firmware:
+                plain.transition = table["transition"] = None
+            if "effect" not in command:
+                return plain
             now = changes.described(report) | {"takes_colors": report.takes_colours}
             if command.get("brightness") == _brightness_of(now) and report.lit:
                 table.pop("brightness", None)  # it is what was reported, and the true one is finer
