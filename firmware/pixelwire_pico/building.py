@@ -6,7 +6,7 @@ from . import memory
 from .draw.canvas import Canvas
 from .draw.display import Display
 from .draw.output import Output
-from .hints import TYPE_CHECKING, OutputSpec, Settings
+from .hints import TYPE_CHECKING, Any, OutputSpec, Settings
 from .native import CAN_AIM, address_of, const, unload
 from .receive.link import Link
 from .receive.parser import ONE_FRAME
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from .draw.sharing import Group
     from .draw.supply import Supply
     from .play.button import Button
+    from .play.zones import Zones
     from .receive.greeter import Greeter
     from .system.fast_clock import FastClock
 
@@ -117,6 +118,14 @@ def open_button(settings: Settings) -> "Button | None":
     return Button(settings["standalone"]["button"])
 
 
+def open_zones(display: Display, settings: Settings) -> "Zones | None":
+    if "zones" not in settings:
+        return None
+    from .play.zones import Zones
+
+    return Zones(settings, display.canvas.outputs, display.canvas.skips)  # type: ignore[arg-type]
+
+
 def open_supply(display: Display, settings: Settings) -> "Supply | None":
     if "power_pin" not in settings:
         return None
@@ -130,7 +139,7 @@ def open_display(display: Display, settings: Settings) -> None:
     for number, spec in enumerate(specs):
         outputs.append(Output(chip_of(settings, spec), spec, number, offset))
         offset += spec["pixels"]
-    skips = None
+    skips: Any = None
     groups: list[Group] = []
     if settings.get("lanes"):
         from .draw.sharing import groups_of
@@ -144,6 +153,10 @@ def open_display(display: Display, settings: Settings) -> None:
         from .draw.skips import Skips
 
         skips = Skips(settings, outputs)
+    if "zones" in settings:
+        from .draw.zone_mask import ZoneMask
+
+        skips = ZoneMask(settings, skips)
     canvas = Canvas(outputs, groups, skips, display.wire)
     if settings.get("dither") or settings.get("blend"):  # their buffers come before any second ones
         from .draw.adjusting import smooth

@@ -3,12 +3,14 @@
 from .hints import TYPE_CHECKING, Any, Container, Settings, State, StateChange
 from .native import const, is_short_of_heap, unload
 from .play.scene import CROSSFADE, SHARED
-from .state import DARK, PLAYLIST, STREAM, changed, has_a_picture, is_bright, is_lit, name_of, state_of, with_state
+from .settings import needs_followers
+from .state import DARK, PLAYLIST, STREAM, changed, has_a_picture, is_bright, name_of, own_scenes, state_of, with_state
 
 if TYPE_CHECKING:
     from .light import Light
 
 
+_PLACE = ("playlist", "entry", "scene")  # the keys of the state that the settings do not mirror
 _QUICK_MS = const(500)  # for a change that asks for no fade, in the middle of one
 
 
@@ -26,6 +28,17 @@ def make(change: Any, light: "Light", *, fade: int | None = None, beside_sender:
         _make(others[0], light, fade, beside_sender)
 
 
+def is_lit(state: State, failed: Container[str]) -> bool:
+    """Whether someone in the room would call the light on."""
+    is_shown = state["source"] == STREAM and not _is_all_switched_off(state)
+    is_fed = has_a_picture(state, failed) if state["source"] == PLAYLIST else is_shown
+    return state["on"] and is_fed and is_bright(state)
+
+
+def _is_all_switched_off(state: State) -> bool:
+    return state.get("all_zoned", False) and not any(zone["on"] for zone in state["zones"])
+
+
 def ways_to_make(
     change: StateChange, state: State, latest: dict[str, State], failed: Container[str]
 ) -> list[StateChange]:
@@ -36,23 +49,34 @@ def ways_to_make(
     plain = changed(state, {"playlist": [{"pattern": "solid"}], "own": [None] * outputs, "brightness": [1] * outputs})
     if "brightness" not in change and not is_bright(state):
         change["brightness"] = latest.get("brightness", plain)["brightness"]
+    if "zones" not in change and _is_all_switched_off(state):
+        change["zones"] = [{"on": True} for _ in state["zones"]]
+    elif "zones" in change and state["source"] != DARK:
+        return [change]
     if state["source"] == STREAM or any(key in change for key in ("source", "playlist", "entry", "scene")):
         return [change]
     change["source"] = PLAYLIST
     if has_a_picture(changed(state, change), failed):
         return [change]
-    return [
-        change | {"playlist": each["playlist"], "entry": each["entry"], "scene": each["scene"], "own": each["own"]}
-        for each in (latest.get("picture", plain), plain)
-    ]
+    if "zones" in plain:
+        plain["zones"] = [zone | {"on": True, "brightness": 1, "scene": None} for zone in plain["zones"]]
+    earlier: Any = latest.get("picture", plain), plain
+    return [change | {key: each[key] for key in _PLACE + ("own", "zones") if key in each} for each in earlier]  # type: ignore[misc]
 
 
 def _make(change: StateChange, light: "Light", fade: int | None, beside_sender: bool) -> None:
     from .settings_file import check
 
-    before, after = light.state, changed(light.state, change)
+    before = light.state
+    if "zones" in change and not 0 < len(change["zones"]) == len(before.get("zones", ())):
+        raise ValueError("the change does not fit the zones")
+    after = changed(before, change)
+    if "all_zoned" in before:
+        after["all_zoned"] = before["all_zoned"]
     settings = with_state(light.installation.settings, after)
     is_sound = len(after) == len(before) and len(after["own"]) == len(after["brightness"]) == len(before["own"])
+    for zone, old in zip(after.get("zones", ()), before.get("zones", ())):
+        is_sound &= len(zone) == len(old) and zone["name"] == old["name"]
     if not (is_sound and after["entry"] >= 0 and change.get("source", DARK) in (PLAYLIST, DARK)):
         raise ValueError("the change does not fit the state")
     check(settings, after["scene"], after["playlist"][after["entry"]])
@@ -61,14 +85,15 @@ def _make(change: StateChange, light: "Light", fade: int | None, beside_sender: 
     moves = "playlist" in change or "entry" in change
     insists = "scene" in change or (moves and len(after["playlist"]) == 1)  # a playlist only skips what cannot play
     shared_fade, dimming = _fade_of(SHARED, after["scene"], light, fade), _dimming_of(change, light, fade)
+    was_showing = light.switch_ms > 0
     if dimming is not None:
         from .house.fader import Fader
 
         fader = light.followers.get("fade") or Fader(light)
     try:
         light.installation.apply(settings)
-        for slot, (spec, old) in enumerate(zip(after["own"], before["own"])):
-            if spec != old:
+        for slot, (spec, was) in enumerate(zip(own_scenes(after), own_scenes(before))):
+            if spec != was:
                 light.play(slot, spec, fade=_fade_of(slot, spec, light, fade))
         if insists:
             light.play(SHARED, after["scene"], afresh=moves, fade=shared_fade)
@@ -80,6 +105,8 @@ def _make(change: StateChange, light: "Light", fade: int | None, beside_sender: 
     light.enter(after, afresh=moves and not insists, fade=shared_fade)
     if dimming is not None:
         fader.aim(dimming)
+    if "zones" in change:
+        light.followers["zones"].aim(change["zones"], fade if was_showing else 0)
     if "source" in change:
         light.hand_over(change["source"], beside_sender)
 
@@ -91,7 +118,7 @@ def _fade_of(slot: int, spec: Any, light: "Light", fade: int | None) -> int:
         looks = ("pattern", "show", "palette", "colors")
         is_new = running and any(running.incoming.spec.get(key) != (spec or {}).get(key) for key in looks)
         return _QUICK_MS if running and running.is_asked_for and is_new else 0
-    is_dark = not light.switch_ms
+    is_dark = not light.switch_ms or ("zones" in light.followers and light.followers["zones"].is_dark(slot))
     if fade == CROSSFADE or (fade and not is_dark and light.state["source"] == PLAYLIST):
         return fade
     return 1 if running else 0
@@ -111,15 +138,21 @@ def apply(settings: Settings, light: "Light", *, play: bool, beside_sender: bool
 
     check(settings)
     running: Any = state_of(light.installation.settings)
-    change: Any = {key: value for key, value in state_of(settings).items() if play or value != running[key]}
-    state = changed(light.state, change)
+    state: Any = state_of(settings)
+    change: Any = {key: state[key] for key in _PLACE if play or state[key] != running[key]}
+    moved: Any = changed(light.state, change)
+    state.update({key: moved[key] for key in _PLACE})
     try:
         light.installation.apply(with_state(settings, state))
     except Exception:
         light.enter(light.state)
         raise
-    if len(state["own"]) != len(running["own"]):
+    if any(len(state.get(key, ())) != len(running.get(key, ())) for key in ("own", "zones")):
         light.latest = {}
+    if light.followers or needs_followers(settings):
+        from .house.followers import attach
+
+        attach(light, settings)
     if play:
         light.skipped = {}
         light.installation.player.stop()

@@ -5,6 +5,7 @@ try:
     from collections.abc import Callable, Container, Mapping, Sequence
     from typing import TYPE_CHECKING, Any
     from .settings_types import Fields, LimitSpec, OutputSpec, SceneSpec, Settings, State, StateChange
+    from .settings_types import ZoneSpec, ZoneState
 except ImportError:
     TYPE_CHECKING = Any = Callable = Container = Mapping = Sequence = None  # type: ignore
-    Fields = LimitSpec = OutputSpec = SceneSpec = Settings = State = StateChange = None  # type: ignore
+    Fields = LimitSpec = OutputSpec = SceneSpec = Settings = State = StateChange = ZoneSpec = ZoneState = None  # type: ignore

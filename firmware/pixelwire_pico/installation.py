@@ -44,6 +44,7 @@ class Installation:
             self.supply.watch()
         self._greeter = building.open_link(self.link, settings)
         self.button = building.open_button(settings)
+        self.player.zones = building.open_zones(self.display, settings)
         self.player.configure(settings, self.display.canvas.outputs)
         self._feed_watchdog()  # on a heap that is nearly full, all this takes seconds
         unload("building", "chips", "draw.adjusting", "draw.currents")

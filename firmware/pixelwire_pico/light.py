@@ -7,7 +7,7 @@ from .installation import Installation
 from .native import bind, const
 from .play.scene import CROSSFADE, OFF, SHARED, Scene
 from .settings import SAFE, TIMEOUT
-from .state import DARK, PLAYLIST, STREAM, changed, has_a_picture, is_bright, name_of, state_of, with_state
+from .state import DARK, PLAYLIST, STREAM, changed, has_a_picture, is_bright, name_of, own_scenes, state_of, with_state
 from .system.kernels import UNITY
 from .system.watchdog import describe, place_of
 
@@ -63,7 +63,7 @@ class Light:
         installation = self.installation
         installation.apply(with_state(installation.settings, state))
         self._timeout_ms = int(1000 * installation.settings["standalone"].get("timeout", TIMEOUT))
-        for slot, spec in enumerate(state["own"]):
+        for slot, spec in enumerate(own_scenes(state)):
             if not self._plays(slot, spec, fade=fade):
                 self.play(slot, OFF)
         tried = state

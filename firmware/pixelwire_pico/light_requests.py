@@ -2,7 +2,7 @@
 
 from .hints import Fields
 from .light import Light
-from .play.scene import SHARED, live
+from .play.scene import BLACK, SHARED, live
 from .settings import check_of
 
 
@@ -36,6 +36,10 @@ def _report(light: Light, library_changes: int) -> Fields:
         "live": list(live),
         "library_changes": library_changes,
     }
+    if "zones" in light.state:
+        scenes, first = light.installation.player.scenes, len(light.state["own"])
+        slots = range(first, first + len(light.state["zones"]))
+        report["zones_take_colours"] = [scenes.get(slot, BLACK).peak is not None for slot in slots]
     report["light_check"] = check_of(report)
     return report
 

@@ -16,6 +16,8 @@ _PATTERN_BYTES = const(8000)  # the code that plays patterns, and its working sp
 _FREE_SHAPE_BYTES = const(2000)  # which the spare bytes allow for
 _ARRANGING_BYTES = const(1500)  # the code that applies a layout to senders
 _SUPPLY_BYTES = const(1500)  # and that for a power pin
+_ZONING_BYTES = const(8000)  # and that for zones
+_ZONE_BYTES = const(2500)  # for each, with a pattern of its own
 _TIGHT_BYTES = const(40_000)
 _ROOMY_A_PIXEL = const(24)  # with this to spare, there are second buffers with or without smoothing
 
@@ -41,6 +43,11 @@ def needs_rebuild(before: Settings, after: Settings, free: int) -> bool:
     return free < reserve(after) + _ROOMY_A_PIXEL * sum(spec["pixels"] for spec in after["outputs"])
 
 
+def for_followers(settings: Settings) -> int:
+    zones = len(settings.get("zones", ()))
+    return _ZONING_BYTES * bool(zones) + _ZONE_BYTES * zones
+
+
 def needed(settings: Settings) -> int:
     """The least that the buffers take, with one place for frames and one wire buffer for each output."""
     a_pixel = ONE_FRAME  # the frame being received
@@ -56,6 +63,7 @@ def needed(settings: Settings) -> int:
         tables[colouring] = 512 * encoder.channels + 700  # a table and a gamma curve
     total += max(0, settings.get("shape_bytes", 0) - _FREE_SHAPE_BYTES)
     total += _SUPPLY_BYTES * ("power_pin" in settings)
+    total += for_followers(settings)
     if "sender_cells" in settings:
         pixels = sum(spec["pixels"] for spec in settings["outputs"])
         total += _ARRANGING_BYTES + settings["cells_bytes"] + 4 * pixels

@@ -20,7 +20,7 @@ TIMEOUT = 2.5
 SAFE: Settings = {"format": FORMAT, "outputs": [], "standalone": {"playlist": [{"pattern": "off"}]}}
 
 _LIVE_KEYS = ("gamma", "brightness", "white_balance", "standalone", "max_milliamps", "outputs", "patterns",
-              "kept_patterns", "off")  # fmt: skip
+              "kept_patterns", "off", "zones")  # fmt: skip
 _chips_in_use: dict[str, Chip] = {}
 
 
@@ -37,7 +37,7 @@ def chip_of(settings: Settings, spec: OutputSpec) -> Chip:
 
 
 def scenes_of(settings: Settings) -> list[SceneSpec]:
-    own = [spec["standalone"] for spec in settings["outputs"] if "standalone" in spec]
+    own = [spec["standalone"] for spec in settings["outputs"] + settings.get("zones", []) if "standalone" in spec]
     return list(settings["standalone"]["playlist"]) + own
 
 
@@ -50,8 +50,12 @@ def shows_open(settings: Settings) -> int:
 def wiring_of(settings: Settings) -> list[dict[str, object]]:
     """The part of the settings that cannot change without making the buffers again."""
     tables: list[Any] = [settings]
-    tables += settings["outputs"] + [{"button": settings["standalone"].get("button")}]
+    tables += settings["outputs"] + settings.get("zones", []) + [{"button": settings["standalone"].get("button")}]
     return [{key: value for key, value in table.items() if key not in _LIVE_KEYS} for table in tables]
+
+
+def needs_followers(settings: Settings) -> bool:
+    return "zones" in settings
 
 
 def check_of(table: object) -> int:

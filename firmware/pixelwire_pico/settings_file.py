@@ -45,6 +45,11 @@ def check(settings: Any, *more_scenes: Any) -> None:
             red, green, blue = spec.get("white_balance", (1, 1, 1))
             for gain in (red, green, blue):
                 _within({"white_balance": gain}, "white_balance", 0, 1)
+        pixels = sum(spec["pixels"] for spec in settings["outputs"])
+        for spec in settings.get("zones", ()):
+            _within({"first": spec["first"]}, "first", 0, pixels, integer=True)
+            _within({"count": spec["count"]}, "count", 1, pixels - spec["first"], integer=True)
+            _within(spec, "brightness", 0, 1)
     except (AttributeError, KeyError, TypeError) as error:
         raise ValueError(f"the settings are damaged: {error!r}")
 

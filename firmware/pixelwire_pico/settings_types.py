@@ -56,10 +56,20 @@ class OutputSpec(ColourSpec, LimitSpec):
     standalone: NotRequired[SceneSpec]
 
 
+class ZoneSpec(TypedDict):
+    name: str
+    first: int  # among all of the outputs' pixels
+    count: int
+    off: NotRequired[bool]
+    brightness: NotRequired[float]
+    standalone: NotRequired[SceneSpec]
+
+
 class Settings(LimitSpec):
     format: int
     outputs: list[OutputSpec]
     standalone: StandaloneSpec
+    zones: NotRequired[list[ZoneSpec]]
     board: NotRequired[str]
     cpu_mhz: NotRequired[int]
     dither: NotRequired[bool]
@@ -83,6 +93,13 @@ class Settings(LimitSpec):
     power_settle: NotRequired[float]
 
 
+class ZoneState(TypedDict):
+    name: str
+    on: bool
+    brightness: float  # of its scenes, as a share of its outputs'
+    scene: SceneSpec | None  # with none, it shows what its pixels would in no zone
+
+
 class State(TypedDict):
     on: bool
     source: str  # who has the strips: one of state.py's PLAYLIST, STREAM and DARK
@@ -91,6 +108,8 @@ class State(TypedDict):
     scene: SceneSpec  # what plays: that entry, or what has been put in its place until the next
     own: list[SceneSpec | None]  # for each output, any scene that it plays instead
     brightness: list[float]  # of each output
+    zones: NotRequired[list[ZoneState]]
+    all_zoned: NotRequired[bool]  # every pixel is in a zone
 
 
 class StateChange(TypedDict, total=False):
@@ -101,3 +120,4 @@ class StateChange(TypedDict, total=False):
     scene: SceneSpec
     own: list[SceneSpec | None]
     brightness: list[float]
+    zones: list[Any]  # for each zone, the keys of its state that change

@@ -14,7 +14,7 @@ from .loop import MainLoop
 from .receive.link import Link
 from .receive.usb_port import UsbPort
 from .requests import Requests
-from .settings import SAFE
+from .settings import SAFE, needs_followers
 from .system import usb_filter
 from .system.console import Console
 from .system.sleeper import Sleeper
@@ -99,6 +99,10 @@ def _start(light: Light, settings: Settings, watchdog: Watchdog) -> None:
         watchdog.fault, watchdog.failed_mhz = KEEPS_FAILING, settings.get("cpu_mhz")
     if not watchdog.fault:
         try:
+            if needs_followers(settings):
+                from .house.followers import attach
+
+                attach(light, settings)
             try:
                 return light.start(settings)
             except MemoryError:  # a second try keeps the parser's memory, and holds no gap open
@@ -107,4 +111,5 @@ def _start(light: Light, settings: Settings, watchdog: Watchdog) -> None:
             watchdog.record(error, NO_MEMORY)
         except Exception as error:
             watchdog.record(error, DAMAGED_SETTINGS)
+    light.followers = {}
     light.start(SAFE)

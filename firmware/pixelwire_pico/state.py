@@ -17,7 +17,7 @@ def state_of(settings: Settings) -> State:
     """The state that these settings start in."""
     playlist = settings["standalone"]["playlist"]
     entry = settings["standalone"].get("entry", 0) % len(playlist)
-    return {
+    state: State = {
         "on": not settings.get("off"),
         "source": PLAYLIST,
         "playlist": playlist,
@@ -26,16 +26,28 @@ def state_of(settings: Settings) -> State:
         "own": [spec.get("standalone") for spec in settings["outputs"]],
         "brightness": [spec.get("brightness", 1) for spec in settings["outputs"]],
     }
+    if "zones" in settings:
+        from .zoning import add_zones
+
+        add_zones(state, settings)
+    return state
 
 
 def changed(state: State, change: StateChange) -> State:
     """A new playlist starts at its first entry, and a new entry plays as it is written, unless the change says more."""
     after = state.copy()
-    after.update(change)
+    after.update(change)  # type: ignore[typeddict-item]
+    if "zones" in change:
+        after["zones"] = [zone | part for zone, part in zip(state["zones"], change["zones"])]
     if "playlist" in change or "entry" in change:
         after["entry"] = change.get("entry", 0)
         after["scene"] = change.get("scene") or after["playlist"][after["entry"]]
     return after
+
+
+def own_scenes(state: State) -> list[SceneSpec | None]:
+    """By slot: each output's, and then each zone's."""
+    return state["own"] + [zone["scene"] for zone in state.get("zones", ())]
 
 
 def playlist_of(state: State) -> list[SceneSpec]:
@@ -59,20 +71,22 @@ def with_state(settings: Settings, state: State) -> Settings:
             spec["standalone"] = own
         if brightness != spec.get("brightness", 1):
             spec["brightness"] = brightness
+    if "zones" in settings:
+        from .zoning import spec_with
+
+        settings["zones"] = list(map(spec_with, settings["zones"], state["zones"]))
     return settings
 
 
 def has_a_picture(state: State, failed: Container[str] = ()) -> bool:
     """Whether any output has more to play than the pattern `off`, and scenes that have failed."""
-    shared = [] if all(state["own"]) else playlist_of(state) + [state["scene"]]
-    return any(scene and name_of(scene) != "off" and name_of(scene) not in failed for scene in state["own"] + shared)
+    scenes = state["own"] if all(state["own"]) else state["own"] + playlist_of(state) + [state["scene"]]
+    if "zones" in state:
+        from .zoning import scenes_seen
+
+        scenes = scenes_seen(state, scenes)
+    return any(scene and name_of(scene) != "off" and name_of(scene) not in failed for scene in scenes)
 
 
 def is_bright(state: State) -> bool:
     return any(brightness >= FAINT for brightness in state["brightness"])
-
-
-def is_lit(state: State, failed: Container[str]) -> bool:
-    """Whether someone in the room would call the light on."""
-    is_fed = has_a_picture(state, failed) if state["source"] == PLAYLIST else state["source"] == STREAM
-    return state["on"] and is_fed and is_bright(state)

@@ -69,9 +69,7 @@ class Brush:
             for output, encoder, _ in self._targets:
                 if encoder.channels == RGB:
                     _fold_white(frame.start + RGBW * output.offset + RGB, frame.data, output.pixels)
-        if self._skips is not None:
-            self._skips.darken_frame(frame)
-        return frame
+        return frame if self._skips is None or self._skips.darken_frame(frame) else None
 
     def weigh(self, frame: Pixels) -> None:
         """Add up the codes that the frame would have at full scale, and draw nothing."""

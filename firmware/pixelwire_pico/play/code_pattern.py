@@ -47,7 +47,8 @@ class CodePattern(Scene):
         self._feed_watchdog()
         try:
             if self.failure is None:
-                return self.run(levels, output.pixels, first, count)
+                before, total = getattr(output, "span", (0, output.pixels))  # a zone's piece has one
+                return self.run(levels, total, before + first, count)
         except (Exception, SystemExit) as error:
             self.failure = error
         super().fill(levels, output, first, count)

@@ -26,7 +26,7 @@ def give_way(player: Any, slot: int, scene: Scene | None, fade: int, *, is_a_sty
         running.incoming.close()
         running.incoming, player.fades[slot] = scene, running
         return
-    beneath = _Shared(player)
+    beneath = _Shared(player) if slot == SHARED or isinstance(parts[0], Output) else player.zones.beneath
     old = running or player.scenes.get(slot, beneath)
     try:
         if length_us:

@@ -1,4 +1,4 @@
-"""Keeps scenes open and moving: one for each output that has its own, and one that the rest share."""
+"""Keeps scenes open and moving: one for each output or zone that has its own, and one that the rest share."""
 
 from time import ticks_diff, ticks_us
 
@@ -11,6 +11,7 @@ from .scene import BLACK, SHARED, Scene
 
 if TYPE_CHECKING:
     from .crossfade import Crossfade
+    from .zones import Zones
 
 _FPS = const(300)
 _LONGEST_WAIT_US = const(1_000_000)  # so that the tick counter cannot lap
@@ -31,6 +32,7 @@ class Player(Source):
     def close(self) -> None:
         """The outputs are about to change."""
         self._shape = b""
+        self.zones: Zones | None = None
         self.configure(SAFE, [])
         self.stop()
 
@@ -56,9 +58,13 @@ class Player(Source):
         self.showing = showing = self.scenes | self.fades
         self._sources = [showing.get(output.number, showing[SHARED]) for output in self._outputs]
         self._moving = list(showing.values())
+        if self.zones is not None:
+            self._sources = self.zones.laid_over(self._sources, showing, self._moving)
         self.allocates = any(scene.allocates for scene in self._moving)
 
     def parts_of(self, slot: int) -> list[Output]:
+        if self.zones is not None and slot >= len(self._outputs):
+            return self.zones.pieces_of(slot)
         return self._outputs if slot == SHARED else [self._outputs[slot]]
 
     def play(self, slot: int, spec: SceneSpec | None, *, afresh: bool, fade: int) -> None:

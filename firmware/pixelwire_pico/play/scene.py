@@ -5,7 +5,7 @@ from ..draw.output import Output, Source
 from ..hints import Any, SceneSpec
 from ..native import NEVER, clear, const
 
-SHARED = const(-1)  # the slot of the scene that outputs share. An output's own scene has its number as a slot.
+SHARED = const(-1)  # the slot of the scene that outputs share. Each output, and then each zone, has one from 0.
 CROSSFADE = const(-1)  # as a fade: that between a playlist's entries. Any other is its length in ms, or 0 for none.
 OFF: SceneSpec = {"pattern": "off"}
 

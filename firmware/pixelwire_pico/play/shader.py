@@ -49,8 +49,8 @@ class Shader(Scene):
     def fill(self, levels: bytearray, output: Output, first: int, count: int) -> None:
         program, block, end = self._jobs[output.number]
         if not first:
-            program[BLOCK], program[LAST_STEP_END], program[FIRST] = block, end, 0
-        program[LEFT] = count
+            program[BLOCK], program[LAST_STEP_END] = block, end
+        program[FIRST], program[LEFT] = first, count
         run(program, work, self._shape, levels)
 
 

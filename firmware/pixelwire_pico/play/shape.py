@@ -1,6 +1,7 @@
 """Where each output's pixels lie, for patterns (docs/architecture.md). The PC uses this module too.
 
-A shape is half-words: its version, a block for each output, and the runs that the blocks point to.
+A shape is half-words: its version, a block for each output and then for each piece of a zone, and the runs
+that the blocks point to.
 """
 
 import struct
@@ -64,6 +65,16 @@ def check_of(shape: bytes) -> int:
     return int(crc32(shape) >> 2 | 1)
 
 
+def lengths_of(settings: Settings) -> list[int]:
+    """The pixels of each block."""
+    lengths = [spec["pixels"] for spec in settings["outputs"]]
+    if "zones" in settings:
+        from ..zoning import pieces_of
+
+        lengths += [piece[-1] for piece in pieces_of(settings)]
+    return lengths
+
+
 def shape_of(settings: Settings) -> bytes:
     """Without the file that the settings name, patterns still run along each output."""
     try:
@@ -74,4 +85,4 @@ def shape_of(settings: Settings) -> bytes:
             return shape
     except (KeyError, OSError):
         pass
-    return along([spec["pixels"] for spec in settings["outputs"]])
+    return along(lengths_of(settings))

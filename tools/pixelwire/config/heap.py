@@ -49,6 +49,7 @@ def shares(settings: Settings, board: Board) -> Shares:
     smoothing = 2 * copies * sum(each.pixels * each.channels for each in encoders.values())
     free -= share * pixels + buffers + smoothing + _OUTPUT_BYTES * len(encoders) + 5000
     free -= _SKIPPING_BYTES * bool(settings.get("skip_file") or any("skip" in spec for spec in settings["outputs"]))
+    free -= memory.for_followers(settings)
     plays = any(scene != {"pattern": "off"} for scene in scenes_of(settings))
     has_two_buffers = free > buffers + memory.reserve(settings)
     second_frame = share // 2 * pixels if share > ONE_FRAME else 0  # which a pattern takes if it has to

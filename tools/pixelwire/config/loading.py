@@ -16,13 +16,14 @@ from pixelwire_pico import settings as firmware_settings
 from pixelwire_pico.chip import OPEN, Chip
 from pixelwire_pico.chips import CHIPS
 from pixelwire_pico.draw.skips import marks_of
-from pixelwire_pico.play.shape import along, check_of
+from pixelwire_pico.play.shape import along, check_of, lengths_of
 from pixelwire_pico.play.show_format import path_of
-from pixelwire_pico.settings_types import OutputSpec, SceneSpec, Settings, StandaloneSpec
+from pixelwire_pico.settings_types import OutputSpec, SceneSpec, Settings, StandaloneSpec, ZoneSpec
+from pixelwire_pico.zoning import spec_with
 
 from .. import files
 from ..errors import PixelwireError, nearest
-from . import font, layout, limits, patterns, placing, schema, shape, sharing, toml_file
+from . import font, layout, limits, patterns, placing, schema, shape, sharing, toml_file, zones
 from .boards import Board, all_boards
 from .shape import Places
 
@@ -51,6 +52,11 @@ class Config:
         return [spec["pixels"] for spec in self.settings["outputs"]]
 
     @property
+    def block_lengths(self) -> list[int]:
+        """Of the shape's blocks: the outputs', and then the zones' pieces'."""
+        return lengths_of(self.settings)
+
+    @property
     def places(self) -> Places:
         return Places.of(self.shape, self.lengths)
 
@@ -62,6 +68,7 @@ class Config:
         settings = copy.deepcopy(self.settings)
         for spec in settings["outputs"]:
             spec.pop("standalone", None)
+        settings.pop("zones", None)
         settings.pop("power_pin", None)  # which would hold the first frames back
         settings |= {"standalone": {"playlist": [{"pattern": "off"}]}, "dither": False, "blend": False}
         return replace(self, settings=settings)
@@ -127,6 +134,9 @@ def from_table(table: dict[str, Any], folder: Path = Path()) -> Config:
             spec["standalone"] = scene_spec(output.standalone, folder, own_patterns)
         settings["outputs"].append(spec)
     settings["standalone"] = _standalone(document.standalone, folder, own_patterns)
+    if document.zone:
+        settings["zones"] = [_zone_spec(zone, folder, own_patterns) for zone in document.zone]
+        zones.check(settings["zones"], sum(output.pixels for output in document.output))
     placed = placing.from_document(document, folder)
     if not placed.layout.is_plain():
         settings["layout"] = True
@@ -142,24 +152,37 @@ def from_table(table: dict[str, Any], folder: Path = Path()) -> Config:
     for_patterns, too_large = _add_shape(settings, board, placed)
     config = Config(board, settings, placed.layout, for_patterns, own_patterns, skip_file)
     has_text = any(scene.get("pattern") == "text" for scene in firmware_settings.scenes_of(settings))
-    cut_off = has_text and "text" not in own_patterns and config.places.text_warning()
+    slots = config.slots() if has_text else []
+    texts = [places for scenes, places in slots if any(each.get("pattern") == "text" for each in scenes)]
+    cut_off = "text" not in own_patterns and next(filter(None, map(Places.text_warning, texts)), None)
     warnings = _left_out(document, placed.layout) + too_large + limits.nearly_full(settings, board)
     return replace(config, warnings=warnings + ((cut_off,) if cut_off else ()))
 
 
 def _add_shape(settings: Settings, board: Board, placed: placing.Placing) -> tuple[bytes, tuple[str, ...]]:
     """The shape that patterns get, and any warning. With no room for the layout's, all else still works."""
-    lengths = [spec["pixels"] for spec in settings["outputs"]]
-    plain = along(lengths)
-    if placed.steps is None and placed.layout.is_plain():
+    plain = along(lengths_of(settings))
+    if placed.steps is None and placed.layout.is_plain() and "zones" not in settings:
         return plain, ()
     with suppress(struct.error):  # too large for its own format
-        own = shape.shape_of(placed, lengths)
+        own = shape.shape_of(placed, settings)
         with_own = settings | {"shape_bytes": len(own), "shape_check": check_of(own)}
+        if own == plain and "zones" in settings:
+            return plain, ()
         if limits.free_bytes(with_own, board) >= 0 and limits.fits_a_request(with_own):
             settings.update(with_own)
             return own, ()
     return plain, ("The Pico has no room for this layout's shape, so patterns will run along each output.",)
+
+
+def _zone_spec(zone: schema.Zone, folder: Path, own_patterns: dict[str, Path]) -> ZoneSpec:
+    """One with no key of a scene shows what its pixels would in no zone. One with only colours is a steady light."""
+    scene = None
+    if zone.model_fields_set & schema.Scene.model_fields.keys():
+        is_steady = zone.colors and not (zone.pattern or zone.show or zone.text)
+        scene = scene_spec(zone.model_copy(update={"pattern": "solid"}) if is_steady else zone, folder, own_patterns)
+    place: ZoneSpec = {"name": zone.name, "first": zone.first, "count": zone.count}
+    return spec_with(place, {"name": zone.name, "on": zone.on, "brightness": zone.brightness, "scene": scene})
 
 
 def _output_spec(number: int, output: schema.Output, document: schema.Document) -> OutputSpec:

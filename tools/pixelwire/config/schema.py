@@ -1,6 +1,7 @@
 """What a configuration may say (docs/configuration.md), one table at a time."""
 
 import re
+import unicodedata
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
@@ -12,8 +13,9 @@ from ..errors import nearest
 from .colours import colour_of
 
 FORMAT = 1
+MOST_ZONES = 16
 _SPELLINGS = {"colours": "colors", "colour": "colors", "color": "colors", "outputs": "output"}
-_SPELLINGS |= {"panels": "panel", "rings": "ring"}
+_SPELLINGS |= {"panels": "panel", "rings": "ring", "zones": "zone"}
 
 
 def _name(value: object) -> object:
@@ -53,6 +55,13 @@ def _palette(value: object) -> object:
     if _name(value) not in list(PALETTES):
         raise ValueError(f"there is no palette {value!r}. {nearest(str(_name(value)), PALETTES)}")
     return _name(value)
+
+
+def _zone_name(value: object) -> object:
+    name = " ".join(str(value).split()) if isinstance(value, str | int) else ""
+    if not (0 < len(name) <= 32 and name.isprintable()):
+        raise ValueError('must be text of 1 to 32 characters, such as "desk"')
+    return unicodedata.normalize("NFC", name)
 
 
 def _listed(value: object) -> object:
@@ -97,7 +106,7 @@ class Table(BaseModel):
 
 
 def _advice(key: str, table: type[Table]) -> str:
-    if key in Document.model_fields:
+    if key in Document.model_fields and key != "zone":
         return "It belongs at the top of the file, above every [table]."
     return nearest(key, table.model_fields)
 
@@ -135,6 +144,14 @@ class Scene(Table):
 
 class Entry(Scene):
     seconds: Seconds | None = None
+
+
+class Zone(Scene):
+    name: Annotated[str, BeforeValidator(_zone_name)]
+    first: Annotated[Whole, Field(ge=0, lt=MOST_PIXELS)]
+    count: Count
+    on: bool = True
+    brightness: Share = 1
 
 
 class Standalone(Scene):
@@ -254,5 +271,6 @@ class Document(Colour, Shared):
     power_settle: Annotated[Real, Field(ge=0, le=10)] | None = None
     output: Annotated[list[Output], BeforeValidator(_listed), Field(min_length=1, max_length=MOST_OUTPUTS)]
     standalone: Standalone = Standalone()
+    zone: Annotated[list[Zone], BeforeValidator(_listed), Field(max_length=MOST_ZONES)] = []
     layout: Layout | None = None
     chips: dict[Name, OwnChip] = {}

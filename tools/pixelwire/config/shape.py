@@ -9,8 +9,11 @@ from numpy.typing import NDArray
 
 from pixelwire_pico.play import shape as firmware
 from pixelwire_pico.play.memory_layout import home_of
+from pixelwire_pico.play.scene import SHARED
 from pixelwire_pico.receive.arranging import CELLS_VERSION, NO_CELL
 from pixelwire_pico.settings_types import SceneSpec, Settings
+from pixelwire_pico.state import own_scenes, state_of
+from pixelwire_pico.zoning import pieces_of
 
 from .layout import GAP, Layout
 from .placing import Placing
@@ -40,8 +43,9 @@ def _filled(values: _Numbers, known: NDArray[np.bool_]) -> _Numbers:
     return values[np.maximum.accumulate(np.where(known, np.arange(len(values)), known.argmax()))]
 
 
-def shape_of(placing: Placing, lengths: list[int]) -> bytes:
+def shape_of(placing: Placing, settings: Settings) -> bytes:
     """An output that the layout does not touch is a line of its own."""
+    lengths = [spec["pixels"] for spec in settings["outputs"]]
     layout, order = placing.layout, np.concatenate(placing.chains)
     indexes = np.full(layout.pixels, GAP, np.int64)
     indexes[order] = np.arange(len(order))
@@ -59,7 +63,34 @@ def shape_of(placing: Placing, lengths: list[int]) -> bytes:
             axes = [(highest, _runs(_filled(axis, placed))) for highest, axis in values]
             lit = _runs((placed | ~in_use).astype(np.int64), steepest=0)  # skipped pixels are darkened anyway
             parts.append((len(order), layout.width, layout.height, (*axes, (1, lit))))
+    starts, pieces = np.cumsum(lengths) - lengths, pieces_of(settings)
+    for number, spec in enumerate(settings.get("zones", ())):
+        own_pieces = [(output, start, count) for zone, output, start, count in pieces if zone == number]
+        slices = [
+            slice(at := starts[output] + start - spec["first"], at + count) for output, start, count in own_pieces
+        ]
+        in_plane = all((layout.cell_of[placing.chains[output]] != GAP).any() for output, _, _ in own_pieces)
+        parts += _zone_parts(placing, indexes, slice(spec["first"], spec["first"] + spec["count"]), slices, in_plane)
     return firmware.packed(parts)
+
+
+def _zone_parts(placing: Placing, indexes: _Numbers, zone: slice, pieces: list[slice], in_plane: bool) -> "list[Part]":
+    """A zone is a layout of its own: the box round its part of the whole, or else a line."""
+    in_use, placed = indexes[zone] != GAP, placing.layout.cell_of[zone] != GAP
+    count, ranks = max(1, int(in_use.sum())), np.searchsorted(np.sort(indexes[zone][in_use]), indexes[zone])
+    line, flat = _filled(ranks, in_use), 0 * ranks
+    axes, lit, sizes = [line, flat, flat, line], flat + 1, [count, 1]
+    if placing.steps is not None and in_plane and placed.any():
+        steps = [_filled(axis - axis[placed].min(), placed) for axis in placing.steps[zone].T]
+        whole = zip(steps, placing.highest, (placing.layout.width, placing.layout.height), strict=False)
+        axes, lit = [*steps, line], (placed | ~in_use).astype(np.int64)
+        sizes = [round(axis.max() / max(highest, 1) * (size - 1)) + 1 for axis, highest, size in whole]
+        if sizes[0] == 1:  # one column is a line
+            axes, sizes = [steps[1], flat, steps[2], line], [sizes[1], 1]
+    return [
+        (count, sizes[0], sizes[1], [*((int(each.max()), _runs(each[at])) for each in axes), (1, _runs(lit[at], 0))])
+        for at in pieces
+    ]
 
 
 def cells_of(layout: Layout) -> bytes:
@@ -138,9 +169,15 @@ class Places:
         return Places(steps, np.tile(self.highest, 2), np.tile(self.measures, 2), np.tile(self.homes, 2))
 
 
+def places_by_slot(settings: Settings, shape: bytes) -> dict[int, Places]:
+    """The pixels that a scene has in each of the player's slots."""
+    lengths, outputs = firmware.lengths_of(settings), len(settings["outputs"])
+    slots = np.repeat([*range(outputs), *(outputs + zone for zone, *_ in pieces_of(settings))], lengths)
+    places = Places.of(shape, lengths)
+    return {SHARED: places.only(slots < outputs)} | {int(slot): places.only(slots == slot) for slot in np.unique(slots)}
+
+
 def slots_of(settings: Settings, shape: bytes) -> list[tuple[list[SceneSpec], Places]]:
     """What plays at once: the scenes that take turns in each place, and its pixels."""
-    lengths = [spec["pixels"] for spec in settings["outputs"]]
-    places, owners = Places.of(shape, lengths), np.repeat(range(len(lengths)), lengths)
-    own = [(at, spec["standalone"]) for at, spec in enumerate(settings["outputs"]) if "standalone" in spec]
-    return [(settings["standalone"]["playlist"], places), *(([scene], places.only(owners == at)) for at, scene in own)]
+    places, own = places_by_slot(settings, shape), enumerate(own_scenes(state_of(settings)))
+    return [(settings["standalone"]["playlist"], places[SHARED]), *(([each], places[at]) for at, each in own if each)]

@@ -80,11 +80,11 @@ def build(config: Config) -> dict[str, bytes]:
     """Each file's content, by its path on the Pico."""
     demands.check_config(config)
     built = dict(_firmware())
-    built[f"{PATTERNS}/{program_format.BUNDLE}"] = _bundle(config.places)
+    built[f"{PATTERNS}/{program_format.BUNDLE}"] = _bundle(Places.of(config.shape, config.block_lengths))
     for name, path in config.own_patterns.items():
         source = files.read_text(path, compiler.MOST_SOURCE_BYTES)
         if compiler.is_shade(source):
-            program = compiler.for_shape(source, str(path), config.shape, config.lengths)
+            program = compiler.for_shape(source, str(path), config.shape, config.block_lengths)
             built[f"{PATTERNS}/{name}{program_format.SUFFIX}"] = program
         else:
             built[f"{PATTERNS}/{name}.mpy"] = _compile(path.name, source)

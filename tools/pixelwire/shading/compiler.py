@@ -242,7 +242,8 @@ def built_in(name: str, places: Places | None = None) -> list[bytes]:
 
     On rings and points, a pattern with memory runs along the wire.
     """
-    is_fitted = places is not None and name == "text" and places.heights.max() > 1
+    planes = {*map(tuple, places.measures[1:, places.heights > 1].T)} if places and name == "text" else ()
+    is_fitted = len(planes) == 1  # zones may each have another size
     programs = _built_in(name, places.grid() if places and is_fitted else (0, 0))
     return programs[:1] if places and Compiled.of(programs[0]).numbers and not places.is_grid else programs
 

@@ -66,7 +66,11 @@ def programs_of(config: Config, name: str | None) -> list[bytes] | None:
 
 def _translation(config: Config, name: str) -> compiler.Translation | None:
     source = files.read_text(path := config.own_patterns[name], compiler.MOST_SOURCE_BYTES)
-    return compiler.translated(source, str(path), config.shape, config.lengths) if compiler.is_shade(source) else None
+    return (
+        compiler.translated(source, str(path), config.shape, config.block_lengths)
+        if compiler.is_shade(source)
+        else None
+    )
 
 
 class Demands(NamedTuple):

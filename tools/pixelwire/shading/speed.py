@@ -4,6 +4,8 @@ import struct
 
 from pixelwire_pico.play import program_format as form
 from pixelwire_pico.play import shape
+from pixelwire_pico.state import own_scenes, state_of
+from pixelwire_pico.zoning import pieces_of
 
 from ..config import heap
 from ..config.loading import Config
@@ -21,6 +23,7 @@ _PIXEL = {
 _STEP = 70  # to call a kernel on a row
 _RUN = 45  # for `place` to begin a run of evenly spaced pixels
 _FRAME_STEP = 200
+_PIECE = 90_000  # to draw a piece of a zone, beside its pattern
 _UPDATE = 40_000  # to begin an update on an output
 
 
@@ -39,12 +42,17 @@ def _cycles(program: bytes, pixels: int, runs: list[int]) -> float:
 
 
 def rate_of(config: Config, programs: list[list[bytes]]) -> Rate:
-    """With these programs on each output: none, one, or that for lines and that for planes."""
+    """With these programs on each output, and then in each zone: none, one, or that for lines and that for planes."""
     halves, cycles, updating = memoryview(config.shape).cast("H"), 0.0, 0.0
-    for number, (own, pixels) in enumerate(zip(programs, config.lengths, strict=True)):
+    jobs = list(zip(programs, config.lengths, strict=False))
+    for zone, output, _, pixels in pieces_of(config.settings):
+        own, cycles = programs[len(config.lengths) + zone], cycles + _PIECE
+        jobs[output] = jobs[output][0], jobs[output][1] - pixels
+        jobs.append((own, pixels))
+    for number, (own, pixels) in enumerate(jobs):
         block = 1 + number * shape.BLOCK_SIZE
         runs = [halves[block + shape.AXES_AT + axis * shape.AXIS_SIZE + shape.RUNS] for axis in range(shape.PLACED + 1)]
-        if own:
+        if own and pixels:
             compiled = Compiled.of(own[-1 if halves[block + shape.HEIGHT] > 1 else 0])
             cycles += _cycles(compiled.shade, pixels, runs)
             updating += (
@@ -56,8 +64,8 @@ def rate_of(config: Config, programs: list[list[bytes]]) -> Rate:
 def pattern_rates(config: Config, names: list[str]) -> dict[str, Rate]:
     """Each as the scene that outputs share, beside their own. Those that cannot be worked out are left out."""
     own = [
-        programs_of(config, spec["standalone"].get("pattern")) or [] if "standalone" in spec else None
-        for _, spec in config.outputs()
+        programs_of(config, each.get("pattern")) or [] if each else None
+        for each in own_scenes(state_of(config.settings))
     ]
     shared = {name: programs_of(config, name) for name in names}
     return {

@@ -1,0 +1,65 @@
+"""Brings each zone's switch and brightness to what the state says, at once or by a fade."""
+
+from ..draw.colour import PICTURE_GAMMA
+from ..hints import Any
+from ..light import SWITCH_MS, Light
+from ..play.scene import SHARED
+from .ramp import Ramp
+
+
+class ZoneFader:
+    def __init__(self, light: Light) -> None:
+        self._light = light
+        self._ramps: list[tuple[Ramp, Ramp]] = []  # each zone's switch and brightness
+        self._were_at: list[float] = []  # each one's brightness, as the last change came
+        self._is_moving = False
+
+    def is_dark(self, slot: int) -> bool:
+        number = slot - len(self._light.state["own"])
+        return number >= 0 and not self._ramps[number][0].level
+
+    def _brightness_of(self, number: int) -> float:
+        """Above 0, the brightest of its colours still gives the chip's first step."""
+        level, player = self._light.state["zones"][number]["brightness"], self._light.installation.player
+        slot = len(self._light.state["own"]) + number
+        least = max(part.grade.least_lit for part in player.parts_of(slot))
+        peak = player.scenes.get(slot, player.scenes[SHARED]).peak or 255
+        return max(level, min(1, (least / peak) ** PICTURE_GAMMA)) if level else 0
+
+    def follow(self) -> None:
+        """As for the whole light, the switch takes half a second, and the brightness no time unless it is fading."""
+        targets = [(float(zone["on"]), self._brightness_of(at)) for at, zone in enumerate(self._light.state["zones"])]
+        if len(targets) != len(self._ramps):
+            self._ramps = [(Ramp(on), Ramp(brightness)) for on, brightness in targets]
+        self._were_at = [dimmer.level for _, dimmer in self._ramps]
+        for (switch, dimmer), (on, brightness) in zip(self._ramps, targets):
+            if on != switch.target:
+                switch.aim(on, SWITCH_MS)
+            if brightness != dimmer.target:
+                dimmer.aim(brightness, SWITCH_MS if dimmer.left_ms else 0)
+        self._show()
+
+    def aim(self, changes: list[Any], ms: int | None) -> None:
+        """After `follow`: what these changes name takes this long instead."""
+        for (switch, dimmer), was_at, change in zip(self._ramps, self._were_at, changes):
+            if ms is None:
+                if switch.left_ms > SWITCH_MS and (change.get("on") is False or dimmer.level != was_at):
+                    switch.aim(switch.target, SWITCH_MS)
+            elif "on" in change or "brightness" in change:
+                dimmer.start_from(was_at if switch.level else dimmer.target)
+                dimmer.aim(dimmer.target, ms)
+                switch.aim(switch.target, ms)
+        self._show()
+
+    def tick(self, elapsed_ms: int) -> None:
+        if self._is_moving:
+            for switch, dimmer in self._ramps:
+                switch.step(elapsed_ms)
+                dimmer.step(elapsed_ms)
+            self._show()
+
+    def _show(self) -> None:
+        installation: Any = self._light.installation
+        self._is_moving = any(switch.left_ms or dimmer.left_ms for switch, dimmer in self._ramps)
+        for number, (switch, dimmer) in enumerate(self._ramps):
+            installation.display.canvas.stale |= installation.player.zones.dim(number, switch.level, dimmer.level)
