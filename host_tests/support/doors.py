@@ -9,7 +9,7 @@ from pixelwire.device import changes, show_store, state
 from pixelwire.device.control import Control
 from pixelwire.media import show_file
 from pixelwire.media.clip import Clip
-from pixelwire.panel.light_messages import Translator
+from pixelwire.panel.light_messages import Translator, ZoneTranslator
 from pixelwire.panel.state import change_in, state_of
 from pixelwire.shading import compiler
 from pixelwire.virtual import direct
@@ -23,6 +23,7 @@ _FRAME_SECONDS = 0.1
 class Doors:
     def __init__(self, rig, cli, monkeypatch):
         self.rig, self.cli, self.translator = rig, cli, Translator()
+        self.zone_translators = {}
         self.sending, self._frame_due = False, 0
         self._run, rig.virtual.run, rig.run = rig.virtual.run, self.run, self.run
         self.connect()
@@ -45,7 +46,7 @@ class Doors:
         self.run(0.1)
         self.rig.virtual.run_until(self.rig.virtual.is_up, step=0.02)
         self.connect()
-        self.translator = Translator()
+        self.translator, self.zone_translators = Translator(), {}
 
     def store(self, name):
         frame = np.full((self.rig.virtual.config.pixels, 3), STORED, np.uint8)
@@ -61,17 +62,20 @@ class Doors:
     def keep(self):
         state.keep(self.pico)
 
-    def told(self):
+    def light(self, zone):
+        return self.zone_translators.setdefault(zone, ZoneTranslator(zone)) if zone else self.translator
+
+    def told(self, zone=None):
         """What Home Assistant is told."""
-        return self.translator.message_for(self.state())
+        return self.light(zone).message_for(self.state())
 
-    def home_assistant(self, command=(), **keys):
-        changes.make(self.pico, self.translator.change_in({"state": "ON"} | dict(command) | keys))
+    def home_assistant(self, command=(), zone=None, **keys):
+        changes.make(self.pico, self.light(zone).change_in({"state": "ON"} | dict(command) | keys))
 
-    def restore(self, told):
+    def restore(self, told, zone=None):
         """As Home Assistant restores a scene (light/reproduce_state.py): all of a light that was on."""
         keys = ("state", "brightness", "color", "effect") if told["state"] == "ON" else ("state",)
-        self.home_assistant({key: told[key] for key in keys})
+        self.home_assistant({key: told[key] for key in keys}, zone)
 
     def pins(self):
         return np.concatenate([strip.levels for strip in self.rig.strips])

@@ -1,13 +1,19 @@
 """What the commands that change a running Pico share."""
 
+import shlex
 from typing import Annotated, Any
 
 import typer
 
-from .common import tell
+from ..config import zones
+from ..device import state
+from ..device.device import Device
+from ..errors import PixelwireError
+from .common import say, tell
 
 Save = Annotated[bool, typer.Option("--save", help="Keep it after a restart. Nothing else writes to flash.")]
 Fade = Annotated[float | None, typer.Option(metavar="SECONDS", help="Take this long, up to 3600. The Pico runs it.")]
+Zone = Annotated[str | None, typer.Option(metavar="NAME", help="Only this zone.")]
 OutputNumber = Annotated[int | None, typer.Option(help="Only this output, counted from 1.")]
 
 
@@ -17,3 +23,16 @@ def given(**options: Any) -> dict[str, Any]:
 
 def report_change(save: bool) -> None:
     tell("Done, and saved." if save else "Done, until the Pico restarts. Add --save to keep it.")
+
+
+def check_one_part(zone: str | None, output: int | None) -> None:
+    if zone is not None and output is not None:
+        raise PixelwireError("Give --zone or --output, not both.")
+
+
+def warn_if_dark(pico: Device, zone: str | None) -> None:
+    report = state.report_of(pico)
+    if not report.light["on"]:
+        say("The strips are switched off. `pixelwire on` shows it.")
+    if zone is not None and not report.light["zones"][zones.number_of(zone, report.zone_names)]["on"]:
+        say(f"The zone is switched off. `pixelwire on --zone {shlex.quote(zone)}` shows it.")

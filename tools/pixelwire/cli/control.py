@@ -10,12 +10,13 @@ from pixelwire_pico.state import name_of
 
 from ..config import loading, schema
 from ..device import changes, show_store
+from ..device.change_schema import in_zone
 from ..device.control import Control
 from ..device.device import Device, check_output
 from ..device.names import Names
 from ..errors import PixelwireError
 from ..media import opening, show_file
-from .changing import Fade, OutputNumber, Save, given, report_change
+from .changing import Fade, OutputNumber, Save, Zone, check_one_part, given, report_change, warn_if_dark
 from .common import (
     EitherPort,
     Json,
@@ -45,6 +46,10 @@ def set_(
     dither: Annotated[bool | None, typer.Option(help="Temporal dithering.", show_default=False)] = None,
     blend: Annotated[bool | None, typer.Option(help="Blending between frames.", show_default=False)] = None,
     output: OutputNumber = None,
+    zone: Zone = None,
+    shared_scene: Annotated[
+        bool, typer.Option("--shared", help="Let the zone play what the whole light does, in place of its own scene.")
+    ] = False,
     fade: Fade = None,
     save: Save = False,
     port: EitherPort = None,
@@ -60,15 +65,20 @@ def set_(
     colour = cast(OutputSpec, loading.validated(schema.Colour, written).model_dump(exclude_none=True))
     written = given(max_milliamps=max_milliamps, dither=dither, blend=blend)
     shared = cast(Settings, loading.validated(schema.Shared, written).model_dump(exclude_none=True))
-    if not (colour or shared or automatic):
+    check_one_part(zone, output)
+    if shared_scene and zone is None:
+        raise PixelwireError("--shared is for a zone. Name one with --zone.")
+    if not (colour or shared or automatic or shared_scene):
         raise PixelwireError("There is nothing to change. `pixelwire set --help` lists what can be.")
-    if fade is not None:
-        if shared or automatic or colour.keys() != {"brightness"}:
-            raise PixelwireError("--fade goes with --brightness alone. Set the rest with another command.")
+    if fade is not None or zone is not None:
+        if shared or automatic or colour.keys() - {"brightness"}:
+            option = "--fade" if zone is None else "--zone"
+            raise PixelwireError(f"{option} goes with --brightness alone. Set the rest with another command.")
         with Control(port, serial).turn() as pico:
             check_output(output, count := len(pico.lengths))
-            outputs = [colour if output in (None, number + 1) else {} for number in range(count)]
-            changes.make(pico, changes.parsed({"outputs": outputs, "transition": fade}), save=save)
+            table = {"outputs": [colour if output in (None, number + 1) else {} for number in range(count)]}
+            table = table if zone is None else in_zone(zone, {**colour, **({"pattern": None} if shared_scene else {})})
+            changes.make(pico, changes.parsed(table | given(transition=fade)), save=save)
         return report_change(save)
 
     def edited(settings: Settings) -> Settings:
@@ -85,23 +95,28 @@ def set_(
     report_change(save)
 
 
-def on(fade: Fade = None, save: Save = False, port: EitherPort = None, serial: Serial = None) -> None:
+def on(
+    zone: Zone = None, fade: Fade = None, save: Save = False, port: EitherPort = None, serial: Serial = None
+) -> None:
     """Switch the strips on again.
 
     Example: `pixelwire on --fade 1800`, for a sunrise
     """
-    change = changes.parsed(given(on=True, transition=fade))
+    change = changes.parsed(in_zone(zone, {"on": True}) | given(transition=fade))
     with Control(port, serial).turn() as pico:
         changes.make(pico, change, save=save)
-    report_change(save)
+        report_change(save)
+        warn_if_dark(pico, zone)
 
 
-def off(fade: Fade = None, save: Save = False, port: EitherPort = None, serial: Serial = None) -> None:
+def off(
+    zone: Zone = None, fade: Fade = None, save: Save = False, port: EitherPort = None, serial: Serial = None
+) -> None:
     """Fade the strips to black, whatever plays, until `pixelwire on`.
 
     Example: `pixelwire off --save`, to start dark at power-up too
     """
-    change = changes.parsed(given(on=False, transition=fade))
+    change = changes.parsed(in_zone(zone, {"on": False}) | given(transition=fade))
     with Control(port, serial).turn() as pico:
         changes.make(pico, change, save=save)
     report_change(save)

@@ -5,27 +5,31 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 import typer
 from numpy.typing import NDArray
 
 from pixelwire_pico.play.palettes import PALETTES
+from pixelwire_pico.play.scene import SHARED
+from pixelwire_pico.play.shape import lengths_of
 from pixelwire_pico.state import STREAM
 
 from .. import files
-from ..config import loading, patterns, schema
-from ..config.shape import Places
+from ..config import loading, patterns, schema, zones
+from ..config.shape import Places, places_by_slot
 from ..device import changes, live_patterns, state
+from ..device.change_schema import in_zone
 from ..device.control import Control
 from ..device.device import Device, check_output, narrowed
 from ..device.names import Names
+from ..device.styles import STYLES
 from ..errors import PixelwireError
 from ..media import dots
 from ..shading import compiler, demands, playback
 from ..shading.compiled import Compiled
-from .changing import Fade, OutputNumber, Save, given, report_change
+from .changing import Fade, OutputNumber, Save, Zone, check_one_part, given, report_change, warn_if_dark
 from .common import EitherPort, Serial, finite, load_config, out, say, stop_on_terminate, tell
 
 Speed = Annotated[float | None, typer.Option(help="0 to 16; 1 is usual.")]
@@ -66,6 +70,13 @@ def _warned(translation: compiler.Translation, file: str) -> bytes:
     return translation.program
 
 
+class _How(NamedTuple):
+    output: int | None
+    zone: str | None
+    fade: float | None
+    save: bool
+
+
 class _Watched:
     """A file that an editor may save in steps, or replace."""
 
@@ -95,7 +106,7 @@ def _program_in(path: Path, pico: Device) -> bytes:
             "`def shade(x, y, t)` in their place. If that is only a helper's name, rename it."
         )
     shape, version = live_patterns.shape_of(pico), pico.newest_pattern_format
-    return _warned(compiler.translated(source, str(path), shape, pico.lengths, version), str(path))
+    return _warned(compiler.translated(source, str(path), shape, lengths_of(pico.settings), version), str(path))
 
 
 def _warn_of_text(pattern: str, places: Callable[[], Places]) -> None:
@@ -103,29 +114,34 @@ def _warn_of_text(pattern: str, places: Callable[[], Places]) -> None:
         say(f"Warning: {warning}")
 
 
-def _play(
-    pico: Device, written: str, options: dict[str, Any], output: int | None, fade: float | None, *, save: bool
-) -> None:
+def _places_of(pico: Device, how: _How) -> Places:
+    slot = SHARED if how.output is None else how.output - 1
+    if how.zone is not None:
+        slot = len(pico.lengths) + zones.number_of(how.zone, zones.names_in(pico.settings))
+    return places_by_slot(pico.settings, live_patterns.shape_of(pico))[slot]
+
+
+def _play(pico: Device, written: str, options: dict[str, Any], how: _How) -> None:
     """Unlike the API, the command starts from the pattern's own style, and not from that of what plays."""
     path = Path(written.strip())
     name, program = (patterns.name_of(path), _program_in(path, pico)) if _is_file(written) else (written, b"")
-    scene = dict.fromkeys(changes.STYLES) | options | {"pattern": name}
-    check_output(output, len(pico.lengths))
-    table = scene if output is None else {"outputs": [*[{}] * (output - 1), {"scene": scene}]}
-    change = changes.parsed(table | given(transition=fade))
+    scene = dict.fromkeys(STYLES) | options | {"pattern": name}
+    check_output(how.output, len(pico.lengths))
+    table = (
+        in_zone(how.zone, scene) if how.output is None else {"outputs": [*[{}] * (how.output - 1), {"scene": scene}]}
+    )
+    change = changes.parsed(table | given(transition=how.fade))
     if not program and options.keys() - {"speed"} and "show" in Names(pico).scene(name):
         raise PixelwireError(f"show {name!r}: {loading.ONLY_A_SPEED}")
-    changes.make(pico, change, program=program, save=save)
-    _warn_of_text(name, lambda: Places.of(live_patterns.shape_of(pico), pico.lengths))
+    changes.make(pico, change, program=program, save=how.save)
+    _warn_of_text(name, lambda: _places_of(pico, how))
 
 
-def _report(pico: Device, save: bool) -> None:
-    report_change(save)
-    light = state.report_of(pico).light
-    if light["source"] == STREAM:
+def _report(pico: Device, how: _How) -> None:
+    report_change(how.save)
+    if state.report_of(pico).light["source"] == STREAM:
         say("If another program is still sending frames, this shows once it stops.")
-    if not light["on"]:
-        say("The strips are switched off. `pixelwire on` shows it.")
+    warn_if_dark(pico, how.zone)
 
 
 def play(
@@ -144,6 +160,7 @@ def play(
     controls: Controls = None,
     watch: Annotated[bool, typer.Option("--watch", help="Play the file again each time that it is saved.")] = False,
     output: OutputNumber = None,
+    zone: Zone = None,
     fade: Fade = None,
     save: Save = False,
     port: EitherPort = None,
@@ -157,12 +174,13 @@ def play(
     options |= given(controls=_controls_in(controls))
     if watch and not _is_file(name):
         raise PixelwireError("--watch follows a file. Name one, as in `pixelwire play mine.py --watch`.")
-    path = Path(name.strip())
+    check_one_part(zone, output)
+    path, how = Path(name.strip()), _How(output, zone, fade, save)
     watched = _Watched(path)
     with Control(port, serial).turn() as pico:
         try:
-            _play(pico, name, options, output, fade, save=save)
-            _report(pico, save)
+            _play(pico, name, options, how)
+            _report(pico, how)
         except compiler.PatternError as error:
             if not watch:
                 raise
@@ -177,7 +195,7 @@ def play(
             if watched.has_changed():
                 try:
                     with Control(port, serial).turn() as pico:
-                        _play(pico, name, options, output, fade, save=save)
+                        _play(pico, name, options, how)
                     tell(f"Playing {path}.")
                 except PixelwireError as error:
                     say(f"Error: {error}")
@@ -198,7 +216,7 @@ def _frames_of(written: str, config: loading.Config, options: dict[str, Any], no
 
         return frames_of(source, path, spec, config.lengths)
     else:
-        programs = [_warned(compiler.translated(source, written, config.shape, config.lengths), written)]
+        programs = [_warned(compiler.translated(source, written, config.shape, config.block_lengths), written)]
     demands.check_controls(spec | {"pattern": written}, Compiled.of(programs[0]).controls)
     playing, began = playback.Playback(programs, spec, places), now if Compiled.of(programs[0]).numbers else 0
     return lambda seconds: playing.levels_at(seconds - began)
@@ -207,7 +225,9 @@ def _frames_of(written: str, config: loading.Config, options: dict[str, Any], no
 def _status_of(written: str, config: loading.Config) -> str:
     """The first warning, since the picture covers those that were printed."""
     source = files.read_text(Path(written.strip()), compiler.MOST_SOURCE_BYTES) if _is_file(written) else ""
-    found = compiler.translated(source, written, config.shape, config.lengths) if compiler.is_shade(source) else None
+    found = (
+        compiler.translated(source, written, config.shape, config.block_lengths) if compiler.is_shade(source) else None
+    )
     return f"Warning: {found.warnings(written)[0]}" if found and found.cautions else "Ctrl-C stops."
 
 

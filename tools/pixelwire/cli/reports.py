@@ -7,6 +7,8 @@ import typer
 from pixelwire_pico.chip import Chip
 from pixelwire_pico.chips import CHIPS
 from pixelwire_pico.play.palettes import PALETTES
+from pixelwire_pico.settings_types import ZoneSpec
+from pixelwire_pico.state import name_of
 
 from ..config import patterns as pattern_names
 from ..device import discovery, measure
@@ -25,6 +27,18 @@ def _describe_power(found: dict[str, Any], limited: dict[str, Any]) -> str:
     return f"{found['milliamps'] or 0:.0f} of {limited['max_milliamps']:.0f} mA, {state}"
 
 
+def _zone_row(spec: ZoneSpec) -> tuple[object, ...]:
+    plays = name_of(spec["standalone"]) if "standalone" in spec else "the shared scene"
+    return (
+        spec["name"],
+        spec["first"],
+        spec["count"],
+        "off" if spec.get("off") else "on",
+        spec.get("brightness", 1),
+        plays,
+    )
+
+
 def _print_info(found: dict[str, Any]) -> None:
     settings, counters, mhz = found["settings"], found["counters"], found["system_hz"] / 1e6
     tell(f"pixelwire {found['version']} on Pico {found['serial']}, MicroPython {found['micropython']}, {mhz:g} MHz")
@@ -37,6 +51,8 @@ def _print_info(found: dict[str, Any]) -> None:
         for number, spec in enumerate(settings["outputs"], 1)
     ]  # fmt: skip
     print_table(("Output", "Chip", "Pin", "Clock", "Pixels", "Order", "Gamma", "Brightness", "Balance"), rows)
+    if zones := settings.get("zones"):
+        print_table(("Zone", "First", "Count", "Switch", "Brightness", "Plays"), map(_zone_row, zones))
     tell(f"Playing: {found['playing']}" + "".join(f", with {key}" for key in ("dither", "blend") if settings.get(key)))
     if not found.get("on", True):
         tell("Switched off. `pixelwire on` switches it on.")

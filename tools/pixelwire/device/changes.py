@@ -1,109 +1,40 @@
 """A change to the light, by any door: checked, its names resolved, and made. And the state, in the same words."""
 
-from collections.abc import Callable
-from pathlib import Path
-from typing import Annotated, Any, Literal, cast
-
-from pydantic import BeforeValidator, Field, StrictBool
+from typing import Any, cast
 
 from pixelwire_pico.draw.colour import FAINT
-from pixelwire_pico.settings_types import SceneSpec, State, StateChange
-from pixelwire_pico.state import DARK, PLAYLIST, STREAM, changed, name_of, playlist_of, with_state
+from pixelwire_pico.settings_types import SceneSpec, State, StateChange, ZoneState
+from pixelwire_pico.state import DARK, PLAYLIST, STREAM, changed, name_of, own_scenes, playlist_of, with_state
+from pixelwire_pico.zoning import is_open
 
-from ..config import limits, loading, schema
+from ..config import limits, schema, zones
 from ..errors import PixelwireError
 from ..shading.compiled import Compiled
 from . import live_patterns, programs, state
+from .change_schema import Change as Change
+from .change_schema import OutputChange, ZoneChange
+from .change_schema import Wanted as Wanted
+from .change_schema import parsed as parsed
 from .device import Device, check_output
 from .names import Names, UnknownNameError
 from .report import Report
+from .styles import STYLES, are_alike, entry_of, in_the_style_of, rounded, styled
 
-# Each key of a change that styles a scene, and the keys of the settings that it replaces
-STYLES = {
-    "palette": ("palette", "colors"),
-    "colors": ("palette", "colors"),
-    "speed": ("speed",),
-    "direction": ("reverse",),
-    "text": ("text", "ink"),
-    "controls": ("controls",),
-}
-MOST_TRANSITION = 3600
 _TRANSITION_BYTES = len(',"transition":3599.999')
+_STEADY: SceneSpec = {"pattern": "solid"}
 _TRIES = 4  # after which a change is made even though the state keeps moving under it
-
-
-def _no_empty_colours(table: Any) -> Any:
-    """The state gives no colours as an empty list, and that may be sent back."""
-    return table | {"colors": None} if isinstance(table, dict) and table.get("colors") == [] else table
-
-
-_Entry = Annotated[schema.Entry, BeforeValidator(_no_empty_colours)]
-
-
-class _Output(schema.Table):
-    brightness: schema.Share | None = None
-    scene: _Entry | None = None  # null gives the output the shared scene
-
-
-class Change(schema.Scene):
-    on: StrictBool | None = None
-    brightness: schema.Share | None = None
-    playlist: Annotated[list[_Entry], Field(min_length=1, max_length=32)] | None = None
-    entry: Annotated[schema.Whole, Field(ge=0)] | None = None
-    resume: Literal[True] | None = None  # the last playlist
-    output: list[_Output] | None = None  # written `outputs`
-    transition: Annotated[schema.Real, Field(ge=0, le=MOST_TRANSITION)] | None = None  # seconds
-    streaming: StrictBool | None = None  # true, in a state that is sent back, leaves the strips to the stream
-
-    @property
-    def name(self) -> str | None:
-        return self.show if self.pattern is None else self.pattern
-
-
-Wanted = Change | Callable[[Report], Change]  # the second works the change out from the state
-
-
-def parsed(table: Any) -> Change:
-    if not isinstance(table, dict):
-        raise PixelwireError('Send a JSON object, such as {"on": true}.')
-    change = loading.validated(Change, _no_empty_colours(table))
-    if change.name is not None and not change.name.strip():
-        raise PixelwireError("pattern is empty. Give a name, or leave it out.")
-    if change.resume and (change.name or change.playlist or change.entry is not None):
-        raise PixelwireError("resume chooses what plays. Leave pattern, playlist and entry out.")
-    return change
 
 
 # The state, in a change's words
 
 
-def _rounded(number: float) -> float:
-    return float(f"{number:.6g}")  # the Pico's floats have no more digits
-
-
-def _entry_of(spec: SceneSpec) -> dict[str, Any]:
-    return {
-        "pattern": name_of(spec),
-        "palette": spec.get("palette"),
-        "colors": [f"#{colour:06x}" for colour in spec.get("colors", ())],
-        "speed": _rounded(spec.get("speed", 1)),
-        "direction": "reverse" if spec.get("reverse") else "forward",
-        "text": spec.get("text"),
-        "controls": {
-            name: value if isinstance(value, str) else _rounded(value)
-            for name, value in spec.get("controls", {}).items()
-        },
-        "seconds": _rounded(spec["seconds"]) if "seconds" in spec else None,
-    }
-
-
 def _brightest(each: list[float]) -> float:
-    return _rounded(most) if (most := max(each, default=1)) >= FAINT else 0
+    return rounded(most) if (most := max(each, default=1)) >= FAINT else 0
 
 
 def described(report: Report) -> dict[str, Any]:
     """Given back as a change, this restores the state."""
-    light, now = report.light, _entry_of(report.light["scene"])
+    light, now = report.light, entry_of(report.light["scene"])
     del now["seconds"]
     if light["source"] == DARK or now["pattern"] in report.skipped:
         now["pattern"] = "off"
@@ -111,40 +42,21 @@ def described(report: Report) -> dict[str, Any]:
     return now | {
         "on": light["on"],
         "brightness": _brightest(light["brightness"]),
-        "playlist": [_entry_of(spec) for spec in playlist_of(light)],
+        "playlist": [entry_of(spec) for spec in playlist_of(light)],
         "entry": light["entry"],
-        "outputs": [
-            {"brightness": _rounded(brightness), "scene": own and _entry_of(own)} for brightness, own in outputs
-        ],
+        "outputs": [{"brightness": rounded(brightness), "scene": own and entry_of(own)} for brightness, own in outputs],
+        "zones": {zone["name"]: _described_zone(zone) for zone in light.get("zones", ())},
         "streaming": light["source"] == STREAM,
     }
 
 
+def _described_zone(zone: ZoneState) -> dict[str, Any]:
+    scene = entry_of(zone["scene"] or {"pattern": "off"}) | ({} if zone["scene"] else {"pattern": None})
+    del scene["seconds"]
+    return {"on": zone["on"], "brightness": rounded(zone["brightness"])} | scene
+
+
 # From a change to what the Pico is asked
-
-
-def _styled(spec: SceneSpec, style: schema.Scene) -> SceneSpec:
-    """A key that the style gives as null goes back to the pattern's own. A show takes only a speed.
-
-    Controls join those that are set already, unless the style also names a pattern.
-    """
-    if style.controls is not None and style.pattern is None:
-        style = style.model_copy(update={"controls": spec.get("controls", {}) | style.controls})
-    keys = [key for key in STYLES if key in style.model_fields_set and ("show" not in spec or key == "speed")]
-    new = loading.scene_spec(style.model_copy(update={"pattern": "solid", "show": None}), Path(), {})
-    replaced = {each for key in keys for each in STYLES[key]}
-    kept = {key: value for key, value in spec.items() if key not in replaced and key != "start_ms"}
-    return cast(SceneSpec, kept | {key: value for key, value in new.items() if key in replaced})
-
-
-def _in_the_style_of(old: SceneSpec, new: SceneSpec) -> SceneSpec:
-    keys = ["speed"] if "show" in new else [key for each in STYLES.values() for key in each]
-    keys = [key for key in keys if key != "controls" or name_of(old) == name_of(new)]
-    return new | cast(SceneSpec, {key: value for key, value in old.items() if key in keys})
-
-
-def _are_alike(first: list[Any], second: list[Any]) -> bool:
-    return [spec and _entry_of(spec) for spec in first] == [spec and _entry_of(spec) for spec in second]
 
 
 class _Resolver:
@@ -167,7 +79,36 @@ class _Resolver:
             fields["own"] = [None] * len(light["own"])
         if change.brightness is not None:
             fields["brightness"] = _scaled(fields.get("brightness", light["brightness"]), change.brightness)
+        if change.zone:
+            fields["zones"] = self._zones(change.zone)
+            if any(zone.name or zone.colors for zone in change.zone.values()) and not change.streaming:
+                fields.setdefault("source", PLAYLIST)
+        elif change.zone is None and (change.name or change.playlist or change.colors) and _is_covered(light):
+            fields["zones"] = [{"scene": None} for _ in light["zones"]]  # or the choice would show nowhere
         return fields
+
+    def _zones(self, changes: dict[str, ZoneChange]) -> list[dict[str, Any]]:
+        names = self._report.zone_names
+        numbered = {zones.number_of(name, names): change for name, change in changes.items()}
+        return [self._zone(number, numbered[number]) if number in numbered else {} for number in range(len(names))]
+
+    def _zone(self, number: int, change: ZoneChange) -> dict[str, Any]:
+        """Switching it on gives light, as for the whole."""
+        zone, part = self._light["zones"][number], change.model_dump(include={"on", "brightness"}, exclude_none=True)
+        old = scene = zone["scene"]
+        if change.name:
+            scene = styled(in_the_style_of(old or _STEADY, self._named_or_there(change)), change)
+        elif change.colors:
+            takes_them = old and self._report.zones_take_colours[number]
+            scene = styled(old if old and takes_them else in_the_style_of(old or _STEADY, _STEADY), change)
+        elif "pattern" in change.model_fields_set or (change.on and old and name_of(old) == "off"):
+            scene = None
+        elif change.model_fields_set & STYLES.keys():
+            scene = styled(old or self._light["scene"], change)
+            scene.pop("seconds", None)
+        if change.on and not zone["brightness"]:
+            part.setdefault("brightness", 1)
+        return part if are_alike([scene], [old]) and not (change.name and self._sent) else part | {"scene": scene}
 
     def _named(self, scene: schema.Scene) -> SceneSpec:
         written = scene.pattern or scene.show or ""
@@ -175,17 +116,22 @@ class _Resolver:
             return {"pattern": self._sent, "live": True}
         return self._names.scene(written, prefers_show=bool(scene.show))
 
-    def _entry(self, entry: schema.Entry) -> SceneSpec:
+    def _named_or_there(self, scene: schema.Scene) -> SceneSpec:
         """One that is already there stays, even if its show has gone."""
-        name, light = (entry.pattern or entry.show or "").strip().lower(), self._light
-        there = next((spec for spec in (*playlist_of(light), *light["own"]) if spec and name_of(spec) == name), None)
+        name, all_there = (
+            (scene.pattern or scene.show or "").strip().lower(),
+            playlist_of(self._light) + own_scenes(self._light),
+        )
+        there = next((spec for spec in all_there if spec and name_of(spec) == name), None)
         try:
-            spec = self._named(entry)
+            return self._named(scene)
         except UnknownNameError:
             if there is None:
                 raise
-            spec = {"show": name} if "show" in there else {"pattern": name}
-        spec = _styled(spec, entry)
+            return {"show": name} if "show" in there else {"pattern": name}
+
+    def _entry(self, entry: schema.Entry) -> SceneSpec:
+        spec = styled(self._named_or_there(entry), entry)
         return spec if entry.seconds is None else spec | {"seconds": entry.seconds}
 
     def _scenes(self) -> StateChange:
@@ -199,24 +145,24 @@ class _Resolver:
         if change.name:
             return self._chosen(self._named(change)) | {"source": PLAYLIST}
         if change.colors:
-            plain = _in_the_style_of(light["scene"], {"pattern": "solid"})
+            plain = in_the_style_of(light["scene"], _STEADY)
             return {
-                "scene": _styled(light["scene"] if self._report.takes_colours else plain, change),
+                "scene": styled(light["scene"] if self._report.takes_colours else plain, change),
                 "source": PLAYLIST,
             }
-        scene = _styled(light["scene"], change)
-        return {} if _are_alike([scene], [light["scene"]]) else {"scene": scene}
+        scene = styled(light["scene"], change)
+        return {} if are_alike([scene], [light["scene"]]) else {"scene": scene}
 
     def _chosen(self, named: SceneSpec) -> StateChange:
         """It replaces the playlist. But a pattern that is being edited keeps its place there, and its clock."""
         light, name = self._light, name_of(named)
         scene, places = (
-            _styled(_in_the_style_of(light["scene"], named), self._change),
+            styled(in_the_style_of(light["scene"], named), self._change),
             self._places_of(name, playlist_of(light)),
         )
         if len(light["playlist"]) > 1 and places and self._sent:
             playlist = [spec | named if at in places else spec for at, spec in enumerate(light["playlist"])]
-            return {"playlist": playlist, "entry": places[0], "scene": _styled(playlist[places[0]], self._change)}
+            return {"playlist": playlist, "entry": places[0], "scene": styled(playlist[places[0]], self._change)}
         return (
             {"scene": scene}
             if len(light["playlist"]) == 1 and places and "show" not in named
@@ -240,19 +186,19 @@ class _Resolver:
         if entry >= len(playlist):
             raise PixelwireError(f"entry counts from 0, so it cannot be over {len(playlist) - 1}.")
         if change.playlist and not name:
-            return {"playlist": [_styled(spec, change) for spec in playlist], "entry": entry, "source": PLAYLIST}
+            return {"playlist": [styled(spec, change) for spec in playlist], "entry": entry, "source": PLAYLIST}
         is_dark = name == "off" != name_of(playlist[entry])
         scene = playlist[entry] if is_dark or name in ("", name_of(playlist[entry])) else self._named(change)
-        fields: StateChange = {"scene": _styled(scene, change), "source": DARK if is_dark else PLAYLIST}
-        if not _are_alike(playlist, playlist_of(light)):
+        fields: StateChange = {"scene": styled(scene, change), "source": DARK if is_dark else PLAYLIST}
+        if not are_alike(playlist, playlist_of(light)):
             return fields | {"playlist": playlist, "entry": entry}
         if entry != light["entry"] or not name:
             return fields | {"entry": entry}
-        if _are_alike([fields["scene"]], [light["scene"]]):
+        if are_alike([fields["scene"]], [light["scene"]]):
             del fields["scene"]
         return fields
 
-    def _outputs(self, outputs: list[_Output]) -> StateChange:
+    def _outputs(self, outputs: list[OutputChange]) -> StateChange:
         own, brightness = list(self._light["own"]), list(self._light["brightness"])
         if outputs:
             check_output(len(outputs), len(own))
@@ -262,7 +208,12 @@ class _Resolver:
             if output.brightness is not None:
                 brightness[number] = output.brightness
         fields: StateChange = {"brightness": brightness} if any(each.brightness is not None for each in outputs) else {}
-        return fields if _are_alike(own, self._light["own"]) and not self._sent else fields | {"own": own}
+        return fields if are_alike(own, self._light["own"]) and not self._sent else fields | {"own": own}
+
+
+def _is_covered(light: State) -> bool:
+    """Whether the zones' own scenes hide the shared one everywhere."""
+    return light.get("all_zoned", False) and all(zone["scene"] for zone in light["zones"] if is_open(zone))
 
 
 def _scaled(each: list[float], brightness: float) -> list[float]:
@@ -270,7 +221,7 @@ def _scaled(each: list[float], brightness: float) -> list[float]:
     if brightness == _brightest(each):
         return each
     shares = [own / max(each) if max(each) else 1 for own in each]
-    return [_rounded(share * (brightness or 1e-9 * (min(shares) < 1))) for share in shares]
+    return [rounded(share * (brightness or 1e-9 * (min(shares) < 1))) for share in shares]
 
 
 def make(pico: Device, wanted: Wanted, *, program: bytes = b"", save: bool = False) -> bool:
@@ -302,7 +253,7 @@ def _make(pico: Device, change: Change, report: Report, program: bytes, *, save:
     if sent:
         names.check_for_pattern(sent)
     fields = _Resolver(change, report, names, sent).fields()
-    if sent and not change.controls:
+    if sent and not any(each.controls for each in (change, *(change.zone or {}).values())):
         _drop_lost_controls(fields, sent, program)
     expected = before if change.resume else changed(before, fields)
     _check(pico, expected, fields, {sent: program} if sent else {})
@@ -329,13 +280,18 @@ def _make(pico: Device, change: Change, report: Report, program: bytes, *, save:
 
 
 def _name_in(change: Change) -> str | None:
-    return change.name or next(each.scene.pattern for each in change.output or () if each.scene)
+    scenes = (change, *(change.zone or {}).values(), *(each.scene for each in change.output or ()))
+    return next(scene.pattern for scene in scenes if scene and scene.pattern)
 
 
 def _drop_lost_controls(fields: StateChange, name: str, program: bytes) -> None:
     """A pattern that has been edited keeps the values of those controls that still take them."""
     controls = {control.name: control for control in Compiled.of(program).controls}
-    for scene in (*fields.get("playlist", ()), fields.get("scene")):
+    for scene in (
+        *fields.get("playlist", ()),
+        fields.get("scene"),
+        *(each.get("scene") for each in fields.get("zones", ())),
+    ):
         values = scene.pop("controls", {}) if scene and scene.get("pattern") == name else {}
         kept = {key: value for key, value in values.items() if key in controls and controls[key].takes(value)}
         if scene and kept:
@@ -343,10 +299,10 @@ def _drop_lost_controls(fields: StateChange, name: str, program: bytes) -> None:
 
 
 def _check(pico: Device, expected: State, fields: StateChange, sent: dict[str, bytes]) -> None:
-    if fields.keys() & {"playlist", "scene", "own"}:
+    if fields.keys() & {"playlist", "scene", "own", "zones"}:
         pico.checked(with_state(pico.settings, expected))
         playing = with_state(pico.settings, expected | {"playlist": [*playlist_of(expected), expected["scene"]]})
         before = state.report_of(pico).light
-        programs.check(pico, playing, [*before["playlist"], before["scene"], *filter(None, before["own"])], sent)
+        programs.check(pico, playing, [*before["playlist"], before["scene"], *filter(None, own_scenes(before))], sent)
     if not limits.fits_a_request(fields, limits.GUARD_BYTES + _TRANSITION_BYTES):
         raise PixelwireError("The change is over the Pico's limit of 4 kB. Shorten the playlist or its colors.")

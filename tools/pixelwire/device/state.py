@@ -73,19 +73,23 @@ def as_it_plays(state: State) -> State:
 
 
 def with_change(
-    stored: Settings, before: State, after: State, keys: Collection[str], outputs: Collection[int]
+    stored: Settings, before: State, after: State, named: StateChange, outputs: Collection[int]
 ) -> Settings:
-    """Stored settings gain what differs between two states, and these `keys` and outputs' own scenes; no more."""
+    """Stored settings gain only what differs between two states, what is `named`, and these outputs' own scenes."""
     state = state_of(stored)
-    if "on" in keys:
+    if "on" in named:
         state["on"] = after["on"]
-    if "scene" in keys or "playlist" in keys or playlist_of(after) != playlist_of(before):
+    if "scene" in named or "playlist" in named or playlist_of(after) != playlist_of(before):
         state = changed(state, {"playlist": playlist_of(after)})
     for number, (own, brightness) in enumerate(zip(after["own"], after["brightness"], strict=True)):
         if number in outputs or own != before["own"][number]:
             state["own"][number] = own
         if brightness != before["brightness"][number]:
             state["brightness"][number] = brightness
+    parts: list[Any] = named.get("zones") or [{}] * len(after.get("zones", ()))
+    zones: Any = zip(state.get("zones", ()), before.get("zones", ()), after.get("zones", ()), parts, strict=False)
+    for kept, old, new, part in zones:
+        kept.update({key: new[key] for key in new if key in part or new[key] != old[key]})
     return as_stored(stored, state)
 
 

@@ -20,10 +20,11 @@ from pixelwire_pico.settings_types import SceneSpec
 from .. import paths
 from ..config import loading, patterns, schema
 from ..device import programs
-from ..device.changes import STYLES, Change
+from ..device.change_schema import in_zone, parsed
 from ..device.names import UnknownNameError
 from ..device.serial_port import PortBusyError
 from ..device.state import keep
+from ..device.styles import STYLES
 from ..errors import PicoGoneError, PixelwireError
 from ..shading import compiler
 from . import previews
@@ -157,7 +158,7 @@ class _Routes:
         if not re.fullmatch(_NAME, name):
             raise PixelwireError("Give it a name of up to 32 letters, digits and _, with a letter first.")
         translation = await self._translation(request)
-        await self._media.change(Change(pattern=name), translation.program)
+        await self._media.change(parsed(in_zone(request.query.get("zone"), {"pattern": name})), translation.program)
         return web.json_response(self._keeper.state | {"warnings": [asdict(each) for each in translation.cautions]})
 
     async def preview(self, request: web.Request) -> web.Response:

@@ -1,4 +1,7 @@
-"""The Pico as one light in Home Assistant, by MQTT discovery. light_messages.py has what the two say."""
+"""The Pico in Home Assistant, by MQTT discovery: a light, and one for each zone.
+
+light_messages.py has what the two say.
+"""
 
 import json
 import os
@@ -6,6 +9,7 @@ import re
 import ssl
 import sys
 import threading
+import zlib
 from collections.abc import Callable
 from concurrent.futures import Future
 from dataclasses import dataclass, field
@@ -21,7 +25,7 @@ from pixelwire_pico import __version__
 from .. import files
 from ..device.changes import Wanted
 from ..errors import PixelwireError
-from .light_messages import Translator
+from .light_messages import Translator, ZoneTranslator
 from .state import State
 
 PASSWORD_VARIABLE = "PIXELWIRE_MQTT_PASSWORD"
@@ -98,6 +102,13 @@ def _failure_of(error: BaseException | None) -> str:
     return "cannot be reached. Check its address; this keeps trying."
 
 
+def _key_of(zone: str) -> str:
+    """For topics, which take only some characters. Two names never share one."""
+    name = zone.casefold()
+    plain = re.sub("[^a-z0-9_]", "_", name)
+    return plain if plain == name else f"{plain}-{zlib.crc32(name.encode()):08x}"
+
+
 class HomeAssistant:
     """Nothing is announced until the Pico has been seen, since its serial number names the topics."""
 
@@ -106,16 +117,26 @@ class HomeAssistant:
         self._client: mqtt.Client | None = None
         self._lock = threading.RLock()
         self._state: State = {}
-        self._translator = Translator()
+        self._lights = {"": Translator()}  # the whole, and each zone by its key
+        self._announced: set[str] = (
+            set()
+        )  # the keys of the zones that the broker holds, from this run or an earlier one
         self._sent: dict[str, str] = {}  # by topic, since the broker last connected
         self._name = self._last_word = ""
 
-    def _topic(self, part: str) -> str:
-        return f"pixelwire/{self._name}/{part}"
+    def _topic(self, part: str, zone: str = "") -> str:
+        return f"pixelwire/{self._name}/{zone and f'zones/{zone}/'}{part}"
+
+    def _config_topic(self, zone: str = "") -> str:
+        return f"{self._broker.prefix}/light/pixelwire_{self._name}/{zone and zone + '/'}config"
 
     def follow(self, state: State) -> None:
         with self._lock:
-            self._state = state
+            self._state, old = state, self._lights
+            self._lights = {"": old[""]}
+            for name in state["zones"]:
+                known = old.get(key := _key_of(name))
+                self._lights[key] = known if getattr(known, "name", None) == name and known else ZoneTranslator(name)
             if self._client is None and state["connected"]:
                 self._connect(state["serial"])
             self._publish()
@@ -145,16 +166,23 @@ class HomeAssistant:
             return self._report(f"refuses ({reason}). Check the user and the password; this keeps trying.")
         self._report("is connected.")
         assert self._client
-        self._client.subscribe([(self._topic("set"), 1), (f"{self._broker.prefix}/status", 1)])
+        topics = self._topic("set"), self._topic("set", "+"), self._config_topic("+"), f"{self._broker.prefix}/status"
+        self._client.subscribe([(topic, 1) for topic in topics])
         self._publish(afresh=True)
 
     def _on_message(self, message: mqtt.MQTTMessage) -> None:
-        if message.topic != self._topic("set"):
+        *_, zone, kind = message.topic.split("/")
+        if kind == "status":
             return self._publish(afresh=message.payload == b"online")  # Home Assistant has started
-        if message.retain:
-            return  # an old command, which the broker would repeat at every connection
+        if kind == "config":
+            with self._lock:
+                self._announced |= {zone} if message.payload else set()
+            return self._publish()
+        light = self._lights.get("" if message.topic == self._topic("set") else zone or "/")
+        if message.retain or light is None:
+            return  # an old command, which the broker would repeat at every connection; or one for a zone that has gone
         try:
-            self._change(self._translator.change_in(json.loads(message.payload))).add_done_callback(self._on_changed)
+            self._change(light.change_in(json.loads(message.payload))).add_done_callback(self._on_changed)
         except (PixelwireError, ValueError, RecursionError) as error:
             self._say(f"An MQTT command was ignored: {error}")
 
@@ -162,19 +190,19 @@ class HomeAssistant:
         if not result.cancelled() and (error := result.exception()):
             self._say(f"An MQTT command failed: {error}")
 
-    def _config(self) -> dict[str, Any]:
-        state, identity = self._state, f"pixelwire_{self._name}"
+    def _config(self, zone: str) -> dict[str, Any]:
+        state, identity, light = self._state, f"pixelwire_{self._name}", self._lights[zone]
         return {
-            "name": None,  # the light takes the device's
-            "unique_id": identity,
+            "name": getattr(light, "name", None),  # with none, the light takes the device's
+            "unique_id": f"{identity}_{zone}" if zone else identity,
             "schema": "json",
-            "command_topic": self._topic("set"),
-            "state_topic": self._topic("state"),
+            "command_topic": self._topic("set", zone),
+            "state_topic": self._topic("state", zone),
             "availability_topic": self._topic("availability"),
             "supported_color_modes": ["rgb"],
             "brightness": True,
             "effect": True,
-            "effect_list": self._translator.effects_in(state),
+            "effect_list": light.effects_in(state),
             "flash": False,
             "transition": True,
             "device": {
@@ -190,11 +218,16 @@ class HomeAssistant:
         with self._lock:
             if not (self._client and self._client.is_connected()):
                 return
-            messages = {
-                f"{self._broker.prefix}/light/pixelwire_{self._name}/config": json.dumps(self._config()),
-                self._topic("state"): json.dumps(self._translator.message_for(self._state)),
-                self._topic("availability"): "online" if self._state["connected"] else "offline",
-            }
+            messages = {}
+            for zone, light in self._lights.items():
+                messages[self._config_topic(zone)] = json.dumps(self._config(zone))
+                messages[self._topic("state", zone)] = json.dumps(light.message_for(self._state))
+            messages[self._topic("availability")] = "online" if self._state["connected"] else "offline"
+            if self._state["connected"] and self._state["outputs"]:  # in its safe mode, a Pico knows no zones
+                for gone in self._announced - self._lights.keys():
+                    self._client.publish(self._config_topic(gone), "", retain=True)
+                    self._client.publish(self._topic("state", gone), "", retain=True)
+                self._announced &= self._lights.keys()
             for topic, payload in messages.items():
                 if afresh or self._sent.get(topic) != payload:
                     self._client.publish(topic, payload, retain=True)

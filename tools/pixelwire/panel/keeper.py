@@ -14,6 +14,7 @@ import numpy as np
 
 from pixelwire_pico.draw.colour import PICTURE_GAMMA
 from pixelwire_pico.native import COUNTER_MASK
+from pixelwire_pico.play.shape import lengths_of
 from pixelwire_pico.settings import wiring_of
 
 from ..config.layout import Layout
@@ -46,7 +47,7 @@ class OwnFaultError(PixelwireError):
 @dataclass(frozen=True)
 class Strips:
     shape: bytes
-    lengths: list[int]
+    lengths: list[int]  # of the shape's blocks
     layout: Layout
     places: Places
     positions: dots.Positions
@@ -57,7 +58,7 @@ class Strips:
         shape = live_patterns.shape_of(pico)
         places = Places.of(shape, pico.lengths)
         positions = dots.positions_of(places, pico.lengths, pico.layout)
-        return cls(shape, pico.lengths, pico.layout, places, positions, pico.newest_pattern_format)
+        return cls(shape, lengths_of(pico.settings), pico.layout, places, positions, pico.newest_pattern_format)
 
 
 class Keeper:

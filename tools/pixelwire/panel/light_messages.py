@@ -10,14 +10,16 @@ from typing import Any
 
 from pixelwire_pico.play.palettes import PALETTES
 
-from ..config import patterns
+from ..config import patterns, zones
 from ..device import changes
+from ..device.change_schema import MOST_TRANSITION
 from ..device.report import Report
+from ..device.styles import STYLES
 from ..errors import PixelwireError
-from .state import State
+from .state import State, with_lights
 
 # No pattern or show can have these names, since theirs are in lower case.
-PLAYLIST, STREAM = "Playlist", "Stream"
+PLAYLIST, STREAM, SHARED = "Playlist", "Stream", "Whole light"
 _NO_EFFECT = ("off", "none", "")
 _MOST_REMEMBERED = 256
 
@@ -47,6 +49,8 @@ def _brightness_of(state: State) -> int:
 def _look_of(state: State) -> _Look:
     if state["streaming"]:
         return STREAM, _OWN_COLOURS
+    if state["pattern"] is None and "whole" in state:
+        return SHARED, _look_of(state["whole"])[1]
     own = [output["scene"] for output in state["outputs"]]
     scene = own[0] if own and all(own) else state
     effect = PLAYLIST if scene is state and len(state["playlist"]) > 1 else scene["pattern"]
@@ -57,23 +61,36 @@ def _look_of(state: State) -> _Look:
 
 
 class Translator:
+    """For the whole light."""
+
     def __init__(self) -> None:
         self._told: dict[_Look, State] = {}  # what each look that was reported stood for, the latest last
         self._lock = threading.Lock()
 
     def effects_in(self, state: State) -> list[str]:
-        return [
-            *state["patterns"],
-            *(show["name"] for show in state["shows"]),
-            *[PLAYLIST] * bool(state["last_playlist"]),
-        ]
+        return [*state["patterns"], *(show["name"] for show in state["shows"]), *self._more_effects(state)]
+
+    def _more_effects(self, state: State) -> list[str]:
+        return [PLAYLIST] * bool(state["last_playlist"])
+
+    def _view_of(self, state: State) -> State:
+        """Of this light."""
+        return state
+
+    def _scenes_in(self, view: State) -> State:
+        scenes = {key: view[key] for key in ("pattern", *STYLES, "playlist", "entry")}
+        return scenes | {"outputs": [{"scene": output["scene"]} for output in view["outputs"]]}
+
+    def _change_of(self, table: State, _now: State, *, restores: bool) -> State:
+        """A scene restores each zone by its own light, so this one must then leave them alone."""
+        return table | {"zones": {}} if restores else table
 
     def message_for(self, state: State) -> dict[str, Any]:
+        state = self._view_of(state)
         effect, colour = look = _look_of(state)
-        scenes = {key: state[key] for key in ("pattern", *changes.STYLES, "playlist", "entry")}
         with self._lock:
             self._told.pop(look, None)
-            self._told[look] = scenes | {"outputs": [{"scene": output["scene"]} for output in state["outputs"]]}
+            self._told[look] = self._scenes_in(state)
             if len(self._told) > _MOST_REMEMBERED:
                 del self._told[next(iter(self._told))]
         return {
@@ -95,21 +112,21 @@ class Translator:
             colour = tuple(command["color"][key] for key in "rgb") if "color" in command else None
         except (KeyError, TypeError, OverflowError):
             raise PixelwireError('brightness is 0 to 255, and a colour is as {"r": 255, "g": 0, "b": 0}.') from None
-        if isinstance(seconds := command.get("transition"), int | float):
-            table["transition"] = max(0, min(seconds, changes.MOST_TRANSITION))  # Home Assistant allows longer ones
-        plain = changes.parsed(table | ({"colors": [list(colour)]} if colour else {}))
+        changes.parsed(table | (plain := {"colors": [list(colour)]} if colour else {}))  # to refuse it at once
         if not isinstance(effect := command.get("effect") or "", str):
             raise PixelwireError('an effect is a name, such as "fire".')
+        seconds = command.get("transition")  # of which Home Assistant allows longer ones
+        fade = {"transition": max(0, min(seconds, MOST_TRANSITION))} if isinstance(seconds, int | float) else {}
 
         def wanted(report: Report) -> changes.Change:
-            if report.is_from_older_firmware:
-                plain.transition = table["transition"] = None
-            if "effect" not in command:
-                return plain
-            now = changes.described(report) | {"takes_colors": report.takes_colours}
-            if command.get("brightness") == _brightness_of(now) and report.lit:
-                table.pop("brightness", None)  # it is what was reported, and the true one is finer
-            return changes.parsed(table | self._scenes_for(effect, colour, now))
+            now, own = with_lights(report), table | plain
+            if "effect" in command:
+                view = self._view_of(now)
+                own = table | self._scenes_for(effect, colour, view)
+                if command.get("brightness") == _brightness_of(view) and view["lit"]:
+                    del own["brightness"]  # it is what was reported, and the true one is finer
+            change = self._change_of(own, now, restores="effect" in command and bool(colour))
+            return changes.parsed(change if report.is_from_older_firmware else change | fade)
 
         return wanted
 
@@ -122,6 +139,8 @@ class Translator:
         with self._lock:
             if colour and (effect, colour) in self._told:
                 return self._told[effect, colour]
+        if effect == SHARED:
+            return {"pattern": None}
         if effect == PLAYLIST:
             return {"resume": True}
         if colour is None or colour in (_OWN_COLOURS, _usual_colour(effect)):
@@ -129,3 +148,32 @@ class Translator:
         return {"pattern": effect} | (
             {"palette": _PALETTE_OF[colour]} if colour in _PALETTE_OF else {"colors": [list(colour)]}
         )
+
+
+class ZoneTranslator(Translator):
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self.name = name
+
+    def _more_effects(self, _state: State) -> list[str]:
+        return [SHARED]
+
+    def _view_of(self, state: State) -> State:
+        zone: State = list(state["zones"].values())[zones.number_of(self.name, list(state["zones"]))]
+        return zone | {"whole": state, "streaming": state["streaming"], "outputs": [], "playlist": []}
+
+    def _scenes_in(self, view: State) -> State:
+        return {key: view[key] for key in ("pattern", *STYLES)}
+
+    def _change_of(self, table: State, now: State, *, restores: bool) -> State:
+        """While the whole light is off, every zone is told as off. So one that is switched on comes on alone."""
+        if not table.get("on") or self._view_of(now)["lit"]:
+            return {"zones": {self.name: table}}
+        if not (table.get("pattern") or table.get("colors") or self._view_of(now)["pattern"] or _has_picture(now)):
+            table = table | {"pattern": "solid"}
+        others = {} if now["lit"] else {name: {"on": False} for name in now["zones"]}
+        return {"on": True, "zones": others | {self.name: table}}
+
+
+def _has_picture(state: State) -> bool:
+    return bool(state["streaming"] or any(entry["pattern"] != "off" for entry in state["playlist"]))

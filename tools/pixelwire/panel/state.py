@@ -8,6 +8,7 @@ from ..device import changes, programs
 from ..device.device import Device
 from ..device.faults import describe_fault
 from ..device.names import Names
+from ..device.report import Report
 from ..device.state import report_of
 
 State = dict[str, Any]
@@ -21,13 +22,19 @@ READ_ONLY: State = {
     "control_details": [],
 }
 BEFORE_ANY_PICO: State = READ_ONLY | {"on": False, "brightness": 1, "pattern": None, "playlist": [], "streaming": False}
+BEFORE_ANY_PICO["zones"] = {}
+_OF_A_ZONE = ("first", "count", "lit", "takes_colors", "control_details")  # which are read-only too
 
 
 def change_in(body: Any) -> changes.Change:
-    is_table = isinstance(body, dict)
-    return changes.parsed(
-        {key: value for key, value in body.items() if key not in (*READ_ONLY, "warnings")} if is_table else body
-    )
+    body = _without((*READ_ONLY, "warnings"), body)
+    if isinstance(body, dict) and isinstance(body.get("zones"), dict):
+        body["zones"] = {name: _without(_OF_A_ZONE, zone) for name, zone in body["zones"].items()}
+    return changes.parsed(body)
+
+
+def _without(keys: tuple[str, ...], table: Any) -> Any:
+    return {key: value for key, value in table.items() if key not in keys} if isinstance(table, dict) else table
 
 
 def _notices(found: dict[str, Any], skipped: dict[str, str]) -> list[str]:
@@ -46,13 +53,23 @@ def _details(pico: Device, scene: SceneSpec | None) -> list[dict[str, Any]]:
     return [control.described() for control in programs.controls_of(pico, scene.get("pattern") if scene else None)]
 
 
+def with_lights(report: Report) -> State:
+    """The state, with whether the whole light and each zone are lit, and take colours."""
+    state: State = changes.described(report) | {"lit": report.lit, "takes_colors": report.takes_colours}
+    for number, zone in enumerate(state["zones"].values()):
+        zone |= {"lit": report.is_zone_lit(number), "takes_colors": report.zones_take_colours[number]}
+    return state
+
+
 def state_of(pico: Device, found: dict[str, Any]) -> State:
     """`found` is the Pico's latest reply to `state`."""
     report, names = report_of(pico), Names(pico)
-    return changes.described(report) | {
+    state = with_lights(report)
+    for zone, spec in zip(report.light.get("zones", ()), pico.settings.get("zones", ()), strict=False):
+        more = {"first": spec["first"], "count": spec["count"], "control_details": _details(pico, zone["scene"])}
+        state["zones"][zone["name"]] |= more
+    return state | {
         "connected": True,
-        "lit": report.lit,
-        "takes_colors": report.takes_colours,
         "last_playlist": report.last_playlist,
         "control_details": _details(pico, report.light["scene"]),
         "powered": found["powered"],
