@@ -39,6 +39,8 @@ def check(settings: Any, *more_scenes: Any) -> None:
                 raise ValueError("bits is out of range")
             _within({"pixels": spec["pixels"]}, "pixels", 1, MOST_PIXELS, integer=True)
             _within({"pin": spec["pin"]}, "pin", 0, 29, integer=True)
+            red, green, blue = spec.get("white_tint", (1, 1, 1))
+            _within({"white_tint": min(red, green, blue)}, "white_tint", 1, 255, integer=True)
             _within(spec, "gamma", 0.2, 5)
             _within(spec, "brightness", 0, 1)
             _within(spec, "max_milliamps", 1, 10_000_000)

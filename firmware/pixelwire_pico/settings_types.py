@@ -11,6 +11,7 @@ class SceneSpec(TypedDict, total=False):
     speed: float
     palette: str
     colors: list[int]  # 0xRRGGBB
+    kelvin: int  # its one colour stands for this temperature
     reverse: bool
     controls: dict[str, float | str]  # a slider's number, or a picker's "#rrggbb"
     seconds: float
@@ -53,6 +54,7 @@ class OutputSpec(ColourSpec, LimitSpec):
     milliamps: NotRequired[list[float]]  # red, green, blue and any white
     idle_milliamps: NotRequired[float]
     series: NotRequired[bool]
+    white_tint: NotRequired[list[int]]  # the red, green and blue light of its white LED, of 255
     standalone: NotRequired[SceneSpec]
 
 

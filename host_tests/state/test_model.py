@@ -16,7 +16,15 @@ from pixelwire import PixelwireError
 from pixelwire.config import patterns
 from rig import LONG, SEED, output
 
-PLAIN = {"palette": None, "colors": [], "speed": 1, "direction": "forward", "text": None, "controls": {}}
+PLAIN = {
+    "palette": None,
+    "colors": [],
+    "color_temp": None,
+    "speed": 1,
+    "direction": "forward",
+    "text": None,
+    "controls": {},
+}
 SCENE = ("pattern", *PLAIN)
 KEYS = (*SCENE, "on", "brightness", "playlist", "entry", "outputs", "streaming")
 CHOICES = ["solid", "fire", "rainbow", "breathe", "snow", "off"]

@@ -74,7 +74,11 @@ class Doors:
 
     def restore(self, told, zone=None):
         """As Home Assistant restores a scene (light/reproduce_state.py): all of a light that was on."""
-        keys = ("state", "brightness", "color", "effect") if told["state"] == "ON" else ("state",)
+        keys = (
+            ("state", "brightness", told["color_mode"].replace("rgb", "color"), "effect")
+            if told["state"] == "ON"
+            else ("state",)
+        )
         self.home_assistant({key: told[key] for key in keys}, zone)
 
     def pins(self):

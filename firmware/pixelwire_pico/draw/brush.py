@@ -90,7 +90,7 @@ class Brush:
                     self._skips.darken_levels(working_levels, output, first, count)
                 output.grade.apply(working_levels, count, part.tone)
                 if encoder.channels == RGBW:
-                    self._white.extract_white(0, working_levels, count, part.calibration)
+                    self._white.light_white(count, part, output)
                 aim(encoder.encoding, first, count, 0, 8)
                 pack(working_levels, buffers[side], encoder.encoding)
                 first += count

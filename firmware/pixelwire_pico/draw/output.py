@@ -21,6 +21,7 @@ class Source:
     def __init__(self) -> None:
         self.tone = CORRECTED
         self.calibration = NO_CALIBRATION
+        self.warmth = 0  # how far it is a colour temperature, up to UNITY; or below 0, if each pixel's white says so
         self.stored: Pixels | None = None  # itself, if it is one; `isinstance` would take ten times as long
 
     def for_output(self, output: "Output") -> "Source":
@@ -54,6 +55,7 @@ class Output:
         self.pixels: int = spec["pixels"]
         backup = spec.get("backup_pin") is not None
         self.encoder = Encoder(chip, self.pixels, spec.get("order", ""), spec.get("invert", False), backup)
+        self.white_tint = bytes(spec.get("white_tint", ()))
         self.buffers: list[bytearray] = []  # one, or two to take in turn
         self.grade: Grade  # given before it is drawn
 

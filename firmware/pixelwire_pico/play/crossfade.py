@@ -63,13 +63,14 @@ class Crossfade(Scene):
     def fill(self, levels: bytearray, output: Output, first: int, count: int) -> None:
         outgoing, incoming = self.outgoing, self.incoming
         outgoing.fill(self._levels, output, first, count)
-        tone = outgoing.tone
+        tone, warmth = outgoing.tone, outgoing.warmth
         incoming.fill(levels, output, first, count)
         self.tone = PICTURE if self.is_asked_for and tone == incoming.tone == PICTURE else LINEAR
         if self.tone == LINEAR:
             output.grade.make_linear(self._levels, count, tone)
             output.grade.make_linear(levels, count, incoming.tone)
         mix(levels, self._levels, count, self._share)
+        self.warmth = incoming.warmth + ((warmth - incoming.warmth) * (self._share >> 1) >> 14)
 
     def cut_short(self) -> Scene:
         """What a new fade should start from: a snapshot of this one, or, with no room for that, its stronger side."""
@@ -94,7 +95,7 @@ class Crossfade(Scene):
                 if self.tone != tone:
                     part.grade.make_linear(levels, count, self.tone)
                 _gather(3 * (part.offset - self._parts[0].offset + first), still.pixels.data, levels, count)
-        still.tone = tone
+        still.tone, still.warmth = tone, self.warmth
 
     def close(self) -> None:
         self.outgoing.close()
@@ -111,7 +112,7 @@ class _Shared(Scene):
     def fill(self, levels: bytearray, output: Output, first: int, count: int) -> None:
         source = self._player.showing[SHARED]
         source.fill(levels, output, first, count)
-        self.tone = source.tone
+        self.tone, self.warmth = source.tone, source.warmth
 
 
 class _Snapshot(Scene):

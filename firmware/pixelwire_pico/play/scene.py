@@ -4,6 +4,7 @@ from ..draw.colour import PICTURE
 from ..draw.output import Output, Source
 from ..hints import Any, SceneSpec
 from ..native import NEVER, clear, const
+from ..system.kernels import UNITY
 
 SHARED = const(-1)  # the slot of the scene that outputs share. Each output, and then each zone, has one from 0.
 CROSSFADE = const(-1)  # as a fade: that between a playlist's entries. Any other is its length in ms, or 0 for none.
@@ -18,6 +19,7 @@ class Scene(Source):
     def __init__(self, spec: SceneSpec) -> None:
         super().__init__()
         self.tone = PICTURE
+        self.warmth = UNITY * ("kelvin" in spec)
         self.allocates = False  # as it plays
         self.failure: Any = None  # `advance` and `fill` put here what they would raise
         self.seconds = 0.0  # its own length, if it has one

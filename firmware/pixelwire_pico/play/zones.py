@@ -6,7 +6,7 @@ from ..draw.colour import LINEAR, Grade
 from ..draw.output import RGB, Output, Source
 from ..draw.zone_mask import FULL, ZoneMask, window
 from ..hints import Any, Settings
-from ..native import bind
+from ..native import bind, micropython, ptr16
 from ..system.kernels import dim
 from ..zoning import pieces_of
 from .scene import OFF, SHARED, Scene
@@ -44,13 +44,13 @@ class _Beneath(Scene):
         if piece.start and not first:
             source.fill(levels, piece.output, 0, 1)  # a scene gets ready for an output at its first pixel
         source.fill(levels, piece.output, piece.start + first, count)
-        self.tone = source.tone
+        self.tone, self.warmth = source.tone, source.warmth
 
 
 class Zones(Source):
     def __init__(self, settings: Settings, outputs: list[Output], mask: ZoneMask) -> None:
         super().__init__()
-        self.tone, self.beneath = LINEAR, _Beneath()
+        self.tone, self.warmth, self.beneath = LINEAR, -1, _Beneath()
         self._zones = [_Zone(gains, self.beneath) for gains in mask.gains]
         self._no_zone = _Zone(array("I", [FULL]), self.beneath)
         self._pieces: list[list[Piece]] = [[] for _ in outputs]  # all of each one's pixels, if it has a zone
@@ -101,3 +101,11 @@ class Zones(Source):
         piece.output.grade.make_linear(levels, count, zone.source.tone)
         if zone.dimmer[0] < FULL:
             dim(levels, count, zone.dimmer, RGB)
+        if piece.output.encoder.channels > RGB:
+            _mark(zone.source.warmth, levels, count)
+
+
+@micropython.viper
+def _mark(warmth: int, levels: ptr16, count: int) -> object:
+    for at in range(3, 4 * count, 4):
+        levels[at] = warmth

@@ -37,7 +37,7 @@ Palette = Annotated[
     str | None, typer.Option(help="`pixelwire patterns` lists them.", autocompletion=lambda: list(PALETTES))
 ]
 Colours = Annotated[
-    list[str] | None, typer.Option("--color", "--colour", help="Such as orange or ff8000. May be repeated.")
+    list[str] | None, typer.Option("--color", "--colour", help="Such as orange, ff8000 or 2700K. May be repeated.")
 ]
 Direction = Annotated[str | None, typer.Option(help="forward or reverse.")]
 Text = Annotated[str | None, typer.Option(help="The words for the pattern `text`.")]

@@ -23,7 +23,7 @@ from pixelwire_pico.zoning import spec_with
 
 from .. import files
 from ..errors import PixelwireError, nearest
-from . import font, layout, limits, patterns, placing, schema, shape, sharing, toml_file, zones
+from . import colours, font, layout, limits, patterns, placing, schema, shape, sharing, toml_file, zones
 from .boards import Board, all_boards
 from .shape import Places
 
@@ -130,6 +130,10 @@ def from_table(table: dict[str, Any], folder: Path = Path()) -> Config:
         spec = _output_spec(number, output, document)
         if output.milliamps and len(output.milliamps) == 1:
             spec["milliamps"] *= len(firmware_settings.chip_of(settings, spec).order)
+        if output.white_temp:
+            if "w" not in firmware_settings.chip_of(settings, spec).order:
+                raise PixelwireError(f"output {number}: white_temp is for a strip with a white LED. Remove it.")
+            spec["white_tint"] = [max(2, round(255 * light)) for light in colours.light_at(output.white_temp)]
         if output.standalone:
             spec["standalone"] = scene_spec(output.standalone, folder, own_patterns)
         settings["outputs"].append(spec)
@@ -190,7 +194,10 @@ def _output_spec(number: int, output: schema.Output, document: schema.Document) 
         advice = nearest(output.chip, [*CHIPS, *document.chips])
         raise PixelwireError(f"output {number}: unknown chip {output.chip!r}. {advice}")
     shared = document.model_dump(include=set(schema.Colour.model_fields), exclude_none=True)
-    spec = cast(OutputSpec, shared | output.model_dump(exclude={"reverse", "skip", "standalone"}, exclude_none=True))
+    spec = cast(
+        OutputSpec,
+        shared | output.model_dump(exclude={"reverse", "skip", "standalone", "white_temp"}, exclude_none=True),
+    )
     if "w" in spec.get("order", "") and f"{output.chip}-rgbw" in CHIPS:
         spec["chip"] += "-rgbw"
     return spec
@@ -239,6 +246,8 @@ def scene_spec(scene: schema.Scene, folder: Path, own_patterns: dict[str, Path])
     spec = cast(
         SceneSpec, scene.model_dump(include={"show", "speed", "palette", "colors", "seconds"}, exclude_none=True)
     )
+    if scene.color_temp:
+        spec["kelvin"] = scene.color_temp
     if scene.direction == "reverse":
         spec["reverse"] = True
     if controls := {name: value for name, value in (scene.controls or {}).items() if value is not None}:

@@ -10,12 +10,12 @@ from pixelwire_pico.play.palettes import PALETTES
 from pixelwire_pico.settings import MOST_OUTPUTS, MOST_PIXELS
 
 from ..errors import nearest
-from .colours import colour_of
+from .colours import LEAST_KELVIN, MOST_KELVIN, colour_at, colour_of, kelvin_in, temperature_colours
 
 FORMAT = 1
 MOST_ZONES = 16
 _SPELLINGS = {"colours": "colors", "colour": "colors", "color": "colors", "outputs": "output"}
-_SPELLINGS |= {"panels": "panel", "rings": "ring", "zones": "zone"}
+_SPELLINGS |= {"panels": "panel", "rings": "ring", "zones": "zone", "colour_temp": "color_temp"}
 
 
 def _name(value: object) -> object:
@@ -45,10 +45,15 @@ def _control(value: object) -> object:
         return value
     if isinstance(value, str) and re.fullmatch(r"(?!\d{6}$)[-+]?(\d{1,9}(\.\d*)?|\.\d+)", value.strip()):
         return float(value)  # six digits are a colour
+    kelvin_in(value)  # for its own error
     try:
         return f"#{colour_of(value):06x}"
     except ValueError:
         raise ValueError(f'must be a number, or a colour such as "#ff8000", not {value!r:.40}') from None
+
+
+def _kelvin(value: object) -> object:
+    return round(value) if isinstance(value, float) and abs(value) < 1e9 else kelvin_in(value) or _number(value)
 
 
 def _palette(value: object) -> object:
@@ -74,6 +79,7 @@ Real = Annotated[float, BeforeValidator(_number), Field(allow_inf_nan=False)]
 Pin = Annotated[int, BeforeValidator(_pin)]
 Share = Annotated[Real, Field(ge=0, le=1)]
 Seconds = Annotated[Real, Field(ge=0, le=86_400)]
+Kelvin = Annotated[int, BeforeValidator(_kelvin), Field(ge=LEAST_KELVIN, le=MOST_KELVIN)]
 Count = Annotated[Whole, Field(ge=1, le=MOST_PIXELS)]
 Milliamps = Annotated[Real, Field(ge=0.1, le=1000)]
 IdleMilliamps = Annotated[Real, Field(ge=0, le=100)]
@@ -102,7 +108,11 @@ class Table(BaseModel):
             if key in folded:
                 raise ValueError(f"{key} is given twice. Remove one")
             folded[key] = value
-        return folded
+        return cls._tidied(folded)
+
+    @classmethod
+    def _tidied(cls, table: dict[str, Any]) -> dict[str, Any]:
+        return table
 
 
 def _advice(key: str, table: type[Table]) -> str:
@@ -130,12 +140,26 @@ class Scene(Table):
         ]
         | None
     ) = None
+    color_temp: Kelvin | None = None
     direction: Annotated[Literal["forward", "reverse"], _folded] | None = None
     text: Annotated[str, Field(min_length=1, max_length=120)] | None = None
     controls: Annotated[dict[Name, Annotated[Any, BeforeValidator(_control)]], Field(max_length=12)] | None = None
 
+    @classmethod
+    def _tidied(cls, table: dict[str, Any]) -> dict[str, Any]:
+        """A lone colour such as "2700K" is a temperature. In a state that is sent back, a new palette outranks one."""
+        colours = table.get("colors")
+        lone = colours[0] if isinstance(colours, list) and len(colours) == 1 else colours
+        if kelvin := kelvin_in(lone):
+            return table | {"color_temp": kelvin}
+        return table | {"color_temp": None} if table.get("palette") and "colors" in table else table
+
     @model_validator(mode="after")
     def _one_of_each(self) -> Self:
+        if self.color_temp and self.colors and not (len(self.colors) == 1 and self.colors[0] in temperature_colours()):
+            self.color_temp = None  # the colours are new, and the temperature is left from an earlier state
+        elif self.color_temp:
+            self.colors = [colour_at(self.color_temp)]
         for first, second in (("pattern", "show"), ("palette", "colors")):
             if getattr(self, first) is not None and getattr(self, second) is not None:
                 raise ValueError(f"give {first} or {second}, not both")
@@ -176,6 +200,7 @@ class Output(Colour):
     milliamps: Annotated[list[Milliamps], BeforeValidator(_listed), Field(min_length=1, max_length=4)] | None = None
     idle_milliamps: IdleMilliamps | None = None
     series: bool | None = None
+    white_temp: Kelvin | None = None
     reverse: bool = False
     skip: Annotated[list[Annotated[Whole, Field(ge=0)]], BeforeValidator(_listed)] = []
     standalone: Scene | None = None

@@ -10,8 +10,9 @@ from ..config import loading, schema
 
 # Each key of a change that styles a scene, and the keys of the settings that it replaces
 STYLES = {
-    "palette": ("palette", "colors"),
-    "colors": ("palette", "colors"),
+    "palette": ("palette", "colors", "kelvin"),
+    "colors": ("palette", "colors", "kelvin"),
+    "color_temp": ("palette", "colors", "kelvin"),
     "speed": ("speed",),
     "direction": ("reverse",),
     "text": ("text", "ink"),
@@ -28,6 +29,7 @@ def entry_of(spec: SceneSpec) -> dict[str, Any]:
         "pattern": name_of(spec),
         "palette": spec.get("palette"),
         "colors": [f"#{colour:06x}" for colour in spec.get("colors", ())],
+        "color_temp": spec.get("kelvin"),
         "speed": rounded(spec.get("speed", 1)),
         "direction": "reverse" if spec.get("reverse") else "forward",
         "text": spec.get("text"),
@@ -47,6 +49,8 @@ def styled(spec: SceneSpec, style: schema.Scene) -> SceneSpec:
     if style.controls is not None and style.pattern is None:
         style = style.model_copy(update={"controls": spec.get("controls", {}) | style.controls})
     keys = [key for key in STYLES if key in style.model_fields_set and ("show" not in spec or key == "speed")]
+    if "kelvin" not in spec and not style.color_temp and "color_temp" in keys:
+        keys.remove("color_temp")  # null then has nothing to take away
     new = loading.scene_spec(style.model_copy(update={"pattern": "solid", "show": None}), Path(), {})
     replaced = {each for key in keys for each in STYLES[key]}
     kept = {key: value for key, value in spec.items() if key not in replaced and key != "start_ms"}

@@ -23,6 +23,7 @@ from paho.mqtt.enums import CallbackAPIVersion
 from pixelwire_pico import __version__
 
 from .. import files
+from ..config.colours import LEAST_KELVIN, MOST_KELVIN
 from ..device.changes import Wanted
 from ..errors import PixelwireError
 from .light_messages import Translator, ZoneTranslator
@@ -199,7 +200,10 @@ class HomeAssistant:
             "command_topic": self._topic("set", zone),
             "state_topic": self._topic("state", zone),
             "availability_topic": self._topic("availability"),
-            "supported_color_modes": ["rgb"],
+            "supported_color_modes": ["rgb", "color_temp"],
+            "color_temp_kelvin": True,
+            "min_kelvin": LEAST_KELVIN,
+            "max_kelvin": MOST_KELVIN,
             "brightness": True,
             "effect": True,
             "effect_list": light.effects_in(state),

@@ -11,6 +11,7 @@ from typing import Any
 from pixelwire_pico.play.palettes import PALETTES
 
 from ..config import patterns, zones
+from ..config.colours import LEAST_KELVIN, MOST_KELVIN
 from ..device import changes
 from ..device.change_schema import MOST_TRANSITION
 from ..device.report import Report
@@ -23,7 +24,7 @@ PLAYLIST, STREAM, SHARED = "Playlist", "Stream", "Whole light"
 _NO_EFFECT = ("off", "none", "")
 _MOST_REMEMBERED = 256
 
-_Colour = tuple[int, ...]
+_Colour = tuple[int, ...]  # red, green and blue; or only a temperature
 _Look = tuple[str, _Colour]  # an effect and a colour
 
 _OWN_COLOURS: _Colour = (255, 255, 254)  # for a show, a stream or a user's pattern: white, but not one that is chosen
@@ -42,6 +43,10 @@ def _usual_colour(effect: str) -> _Colour:
     return _standing_for(PALETTES[patterns.usual_palette(effect)]) if effect in patterns.built_in() else _OWN_COLOURS
 
 
+def _style_for(colour: _Colour) -> State:
+    return {"colors": [list(colour)]} if len(colour) > 1 else {"color_temp": colour[0]}
+
+
 def _brightness_of(state: State) -> int:
     return max(1, round(255 * state["brightness"]))
 
@@ -56,6 +61,8 @@ def _look_of(state: State) -> _Look:
     effect = PLAYLIST if scene is state and len(state["playlist"]) > 1 else scene["pattern"]
     if scene is state and not state["takes_colors"]:
         return effect, _OWN_COLOURS
+    if scene["color_temp"]:
+        return effect, (scene["color_temp"],)
     chosen = [int(colour[1:], 16) for colour in scene["colors"]] or PALETTES.get(scene["palette"])
     return effect, _standing_for(chosen) if chosen else _usual_colour(scene["pattern"])
 
@@ -96,8 +103,8 @@ class Translator:
         return {
             "state": "ON" if state["lit"] else "OFF",
             "brightness": _brightness_of(state),
-            "color_mode": "rgb",
-            "color": dict(zip("rgb", colour, strict=True)),
+            "color_mode": "rgb" if len(colour) > 1 else "color_temp",
+            **({"color": dict(zip("rgb", colour, strict=True))} if len(colour) > 1 else {"color_temp": colour[0]}),
             "effect": effect,
         }
 
@@ -110,9 +117,13 @@ class Translator:
             if "brightness" in command:
                 table["brightness"] = command["brightness"] / 255
             colour = tuple(command["color"][key] for key in "rgb") if "color" in command else None
-        except (KeyError, TypeError, OverflowError):
-            raise PixelwireError('brightness is 0 to 255, and a colour is as {"r": 255, "g": 0, "b": 0}.') from None
-        changes.parsed(table | (plain := {"colors": [list(colour)]} if colour else {}))  # to refuse it at once
+            if "color_temp" in command:  # Home Assistant does not hold it to our range
+                colour = (max(LEAST_KELVIN, min(round(command["color_temp"]), MOST_KELVIN)),)
+        except (KeyError, TypeError, ValueError, OverflowError):
+            raise PixelwireError(
+                'brightness is 0 to 255, color_temp is in kelvin, and a colour is as {"r": 255, "g": 0, "b": 0}.'
+            ) from None
+        changes.parsed(table | (plain := _style_for(colour) if colour else {}))  # to refuse it at once
         if not isinstance(effect := command.get("effect") or "", str):
             raise PixelwireError('an effect is a name, such as "fire".')
         seconds = command.get("transition")  # of which Home Assistant allows longer ones
@@ -133,7 +144,7 @@ class Translator:
     def _scenes_for(self, effect: str, colour: _Colour | None, now: State) -> State:
         look = _look_of(now)
         if effect.strip().lower() in _NO_EFFECT:
-            return {"pattern": "solid", "colors": [list(colour or look[1])]}
+            return {"pattern": "solid"} | _style_for(colour or look[1])
         if effect == STREAM or (effect, colour) == look:
             return {}
         with self._lock:
@@ -145,9 +156,7 @@ class Translator:
             return {"resume": True}
         if colour is None or colour in (_OWN_COLOURS, _usual_colour(effect)):
             return {"pattern": effect, "colors": None}
-        return {"pattern": effect} | (
-            {"palette": _PALETTE_OF[colour]} if colour in _PALETTE_OF else {"colors": [list(colour)]}
-        )
+        return {"pattern": effect} | ({"palette": _PALETTE_OF[colour]} if colour in _PALETTE_OF else _style_for(colour))
 
 
 class ZoneTranslator(Translator):
@@ -169,7 +178,9 @@ class ZoneTranslator(Translator):
         """While the whole light is off, every zone is told as off. So one that is switched on comes on alone."""
         if not table.get("on") or self._view_of(now)["lit"]:
             return {"zones": {self.name: table}}
-        if not (table.get("pattern") or table.get("colors") or self._view_of(now)["pattern"] or _has_picture(now)):
+        if not (
+            table.keys() & {"pattern", "colors", "color_temp"} or self._view_of(now)["pattern"] or _has_picture(now)
+        ):
             table = table | {"pattern": "solid"}
         others = {} if now["lit"] else {name: {"on": False} for name in now["zones"]}
         return {"on": True, "zones": others | {self.name: table}}
