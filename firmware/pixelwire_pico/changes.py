@@ -26,6 +26,12 @@ def make(change: Any, light: "Light", *, fade: int | None = None, beside_sender:
         if not others:
             raise
         _make(others[0], light, fade, beside_sender)
+    _note_change(light)
+
+
+def _note_change(light: "Light") -> None:
+    if "remember" in light.followers:
+        light.followers["remember"].note_change()
 
 
 def is_lit(state: State, failed: Container[str]) -> bool:
@@ -159,6 +165,7 @@ def apply(settings: Settings, light: "Light", *, play: bool, beside_sender: bool
     light.enter(state, afresh=play)
     if play:
         light.hand_over(PLAYLIST, beside_sender)
+    _note_change(light)
 
 
 def obey(press: str, light: "Light") -> None:
@@ -171,6 +178,7 @@ def obey(press: str, light: "Light") -> None:
         make({"source": PLAYLIST}, light)
     elif len(light.state["playlist"]) > 1:
         light.step()
+        _note_change(light)
     else:
         _play_next_pattern(light)
 

@@ -33,8 +33,8 @@ class Light:
         self.followers: dict[str, Any] = {}  # those in the folder `house` that are in use, by name
         bind(self, "take_frame", "tick")
 
-    def start(self, settings: Settings) -> None:
-        self.state, self.skipped = state_of(settings), {}
+    def start(self, settings: Settings, remembered: State | None = None) -> None:
+        self.state, self.skipped = remembered or state_of(settings), {}
         self.switch_ms = SWITCH_MS if self.state["on"] else 0
         self.installation.build(with_state(settings, self.state))
         self.enter(self.state, afresh=True)

@@ -116,6 +116,7 @@ def _running(server: "Server") -> Fields:
         "milliamps": sum(each["milliamps"] for each in power) if "max_milliamps" in installation.settings else None,
         "power": power,
         "last_error": watchdog.error,
+        "not_remembered": light.followers["remember"].error if "remember" in light.followers else None,
         "ports_mended": server.ports.mended if server.ports else 0,
         "fault": watchdog.fault,
         "failed_mhz": watchdog.failed_mhz if watchdog.fault else None,

@@ -8,6 +8,7 @@ from .hints import Any, OutputSpec, SceneSpec, Settings
 
 FORMAT = 1
 PATH = "pixelwire.json"
+STATE_PATH = "state/light.bin"  # littlefs moves a folder about as it wears, but may leave the root where it is
 LAYOUT_PATH = "pixelwire-layout.json"
 SKIP_PATH = "pixelwire-skip.bin"  # for more skipped pixels than the settings have room to list
 SKIP_FORMAT = 1
@@ -55,7 +56,7 @@ def wiring_of(settings: Settings) -> list[dict[str, object]]:
 
 
 def needs_followers(settings: Settings) -> bool:
-    return "zones" in settings
+    return "zones" in settings or "remember" in settings
 
 
 def check_of(table: object) -> int:

@@ -72,6 +72,7 @@ class Settings(LimitSpec):
     outputs: list[OutputSpec]
     standalone: StandaloneSpec
     zones: NotRequired[list[ZoneSpec]]
+    remember: NotRequired[int]  # a check of the configuration, for which a remembered state holds
     board: NotRequired[str]
     cpu_mhz: NotRequired[int]
     dither: NotRequired[bool]

@@ -11,6 +11,7 @@ from .hints import Settings
 from .installation import Installation
 from .light import Light
 from .loop import MainLoop
+from .native import unload
 from .receive.link import Link
 from .receive.usb_port import UsbPort
 from .requests import Requests
@@ -99,14 +100,16 @@ def _start(light: Light, settings: Settings, watchdog: Watchdog) -> None:
         watchdog.fault, watchdog.failed_mhz = KEEPS_FAILING, settings.get("cpu_mhz")
     if not watchdog.fault:
         try:
+            state = None
             if needs_followers(settings):
                 from .house.followers import attach
 
-                attach(light, settings)
+                state = attach(light, settings)
+                unload("settings_file")
             try:
-                return light.start(settings)
+                return light.start(settings, state)
             except MemoryError:  # a second try keeps the parser's memory, and holds no gap open
-                return light.start(settings)
+                return light.start(settings, state)
         except MemoryError as error:
             watchdog.record(error, NO_MEMORY)
         except Exception as error:

@@ -19,6 +19,8 @@ def carry_out(request: Fields, light: Light, feed_watchdog: Callable[[], None]) 
         from .settings_file import save
 
         save(request["settings"])
+        if "remember" in light.followers:  # or an older state would outrank what has just been saved
+            light.followers["remember"].write()
     elif op == "layout":
         with open(LAYOUT_PATH) as file:
             file.seek(offset)

@@ -152,7 +152,7 @@ def test_a_drive_that_is_not_mounted_is_named(cli, file, tmp_path, product, labe
 
 def test_flash_over_a_running_pico_loses_nothing_at_any_cut(cli, file):
     """This one has its frames on the REPL's port, and its owner has edited main.py."""
-    old = setup_of(output("lpd1886"), frame_port="repl")
+    old = setup_of(output("lpd1886"), frame_port="repl", remember=True)
     theirs = {"shows/kept.pxs": b"a show", "main_backup.py": b"older", "notes.txt": b"notes"}
     own_main = build.build(old)["main.py"] + b"# edited\n"
     outdated = {f"{build.PACKAGE}/strip.mpy": b"outdated", f"{build.PACKAGE}/gone.mpy": b"stale", "main.py": own_main}
@@ -162,6 +162,7 @@ def test_flash_over_a_running_pico_loses_nothing_at_any_cut(cli, file):
     outdated[f"{build.PATTERNS}/flashed.pxp"] = program_of(grey("x"), new)
     own = {"patterns": ["fits", "flashed", "lost", "wider"], "kept_patterns": ["fits", "lost", "wider"]}
     outdated["pixelwire.json"] = json.dumps(old.settings | own).encode()
+    outdated["state/light.bin"] = b"what another configuration remembered"
     rig = Rig(old, flash_image(old, build.build(old) | outdated | theirs))
     journal = rig.journal()
     rig.virtual.attach(new)

@@ -11,7 +11,7 @@ from ..device.device import Device
 from ..errors import PixelwireError
 from .common import say, tell
 
-Save = Annotated[bool, typer.Option("--save", help="Keep it after a restart. Nothing else writes to flash.")]
+Save = Annotated[bool, typer.Option("--save", help="Keep it after a restart.")]
 Fade = Annotated[float | None, typer.Option(metavar="SECONDS", help="Take this long, up to 3600. The Pico runs it.")]
 Zone = Annotated[str | None, typer.Option(metavar="NAME", help="Only this zone.")]
 OutputNumber = Annotated[int | None, typer.Option(help="Only this output, counted from 1.")]
@@ -21,7 +21,10 @@ def given(**options: Any) -> dict[str, Any]:
     return {key: value for key, value in options.items() if value is not None}
 
 
-def report_change(save: bool) -> None:
+def report_change(pico: Device, save: bool, *, is_state: bool = True) -> None:
+    """A Pico that remembers keeps its state, but not its other settings."""
+    if is_state and "remember" in pico.settings and not save:
+        return tell("Done.")
     tell("Done, and saved." if save else "Done, until the Pico restarts. Add --save to keep it.")
 
 

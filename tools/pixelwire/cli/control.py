@@ -70,8 +70,9 @@ def set_(
         raise PixelwireError("--shared is for a zone. Name one with --zone.")
     if not (colour or shared or automatic or shared_scene):
         raise PixelwireError("There is nothing to change. `pixelwire set --help` lists what can be.")
+    is_state = not (shared or automatic or colour.keys() - {"brightness"})
     if fade is not None or zone is not None:
-        if shared or automatic or colour.keys() - {"brightness"}:
+        if not is_state:
             option = "--fade" if zone is None else "--zone"
             raise PixelwireError(f"{option} goes with --brightness alone. Set the rest with another command.")
         with Control(port, serial).turn() as pico:
@@ -79,7 +80,7 @@ def set_(
             table = {"outputs": [colour if output in (None, number + 1) else {} for number in range(count)]}
             table = table if zone is None else in_zone(zone, {**colour, **({"pattern": None} if shared_scene else {})})
             changes.make(pico, changes.parsed(table | given(transition=fade)), save=save)
-        return report_change(save)
+        return report_change(pico, save)
 
     def edited(settings: Settings) -> Settings:
         outputs = settings["outputs"]
@@ -92,7 +93,7 @@ def set_(
 
     with Control(port, serial).turn() as pico:
         pico.edit_settings(edited, save=save)
-    report_change(save)
+    report_change(pico, save, is_state=is_state)
 
 
 def on(
@@ -105,7 +106,7 @@ def on(
     change = changes.parsed(in_zone(zone, {"on": True}) | given(transition=fade))
     with Control(port, serial).turn() as pico:
         changes.make(pico, change, save=save)
-        report_change(save)
+        report_change(pico, save)
         warn_if_dark(pico, zone)
 
 
@@ -119,7 +120,7 @@ def off(
     change = changes.parsed(in_zone(zone, {"on": False}) | given(transition=fade))
     with Control(port, serial).turn() as pico:
         changes.make(pico, change, save=save)
-    report_change(save)
+    report_change(pico, save)
 
 
 def upload(

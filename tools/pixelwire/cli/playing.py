@@ -138,7 +138,7 @@ def _play(pico: Device, written: str, options: dict[str, Any], how: _How) -> Non
 
 
 def _report(pico: Device, how: _How) -> None:
-    report_change(how.save)
+    report_change(pico, how.save)
     if state.report_of(pico).light["source"] == STREAM:
         say("If another program is still sending frames, this shows once it stops.")
     warn_if_dark(pico, how.zone)

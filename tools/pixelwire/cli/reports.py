@@ -14,7 +14,7 @@ from ..config import patterns as pattern_names
 from ..device import discovery, measure
 from ..device.control import Control
 from ..device.device import Device
-from ..device.faults import describe_fault
+from ..device.faults import describe_fault, describe_forgetting
 from ..scope.pulses import windows
 from ..shading import compiler, demands
 from .common import ConfigFile, EitherPort, Json, Port, Serial, finite, load_config, print_json, print_table, tell
@@ -69,6 +69,8 @@ def _print_info(found: dict[str, Any]) -> None:
     tell(f"Up {found['uptime_s']} s; last reset: {found['reset_cause']}; {found['free_heap']:,} bytes of heap free")
     if found.get("ports_mended"):
         tell(f"A USB port stopped working, and the Pico reconnected to mend it. Times so far: {found['ports_mended']}")
+    for notice in describe_forgetting(found):
+        tell(notice)
     if found["last_error"]:
         tell(f"Last error: {found['last_error']}")
 

@@ -2,6 +2,7 @@
 
 import base64
 import copy
+import json
 import re
 import struct
 from contextlib import suppress
@@ -29,6 +30,7 @@ from .shape import Places
 
 ONLY_A_SPEED = "a show takes a speed, but no palette, colors, direction or text, and it has no controls."
 _MOST_LISTED_SKIPS = 64
+_LONGEST_CHECK = 2**30 - 1
 _POWER_KEYS = ("power_pin", "power_active_low", "power_off_after", "power_settle")
 _Table = TypeVar("_Table", bound=schema.Table)
 
@@ -69,6 +71,7 @@ class Config:
         for spec in settings["outputs"]:
             spec.pop("standalone", None)
         settings.pop("zones", None)
+        settings.pop("remember", None)
         settings.pop("power_pin", None)  # which would hold the first frames back
         settings |= {"standalone": {"playlist": [{"pattern": "off"}]}, "dither": False, "blend": False}
         return replace(self, settings=settings)
@@ -123,6 +126,8 @@ def from_table(table: dict[str, Any], folder: Path = Path()) -> Config:
     settings = cast(Settings, {"format": firmware_settings.FORMAT, "board": board.name} | copied)
     if document.power_pin is None and (given := [key for key in _POWER_KEYS if key in copied]):
         raise PixelwireError(f"{given[0]} means nothing without power_pin. Add that, or remove this.")
+    if document.remember:
+        settings["remember"] = _LONGEST_CHECK  # until the rest is known
     if document.chips:
         settings["chips"] = {name: _own_chip(name, row) for name, row in document.chips.items()}
     settings["outputs"] = []
@@ -154,6 +159,8 @@ def from_table(table: dict[str, Any], folder: Path = Path()) -> Config:
     skip_file = _add_skips(settings, [sorted(set(output.skip)) for output in document.output])
     limits.check_resources(settings, board)
     for_patterns, too_large = _add_shape(settings, board, placed)
+    if document.remember:
+        settings["remember"] = check_of(json.dumps(settings, sort_keys=True).encode() + skip_file)
     config = Config(board, settings, placed.layout, for_patterns, own_patterns, skip_file)
     has_text = any(scene.get("pattern") == "text" for scene in firmware_settings.scenes_of(settings))
     slots = config.slots() if has_text else []

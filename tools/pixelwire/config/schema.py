@@ -289,6 +289,7 @@ class Document(Colour, Shared):
     board: Name = "pico"
     cpu_mhz: Whole | None = None
     frame_port: Annotated[Literal["second", "repl"], _folded] | None = None
+    remember: bool = False
     adalight_greeting: bool | None = None
     power_pin: Pin | None = None
     power_active_low: bool | None = None

@@ -26,6 +26,7 @@ def config_text(board: str, max_milliamps: int, outputs: list[dict[str, Any]]) -
         f"format = {FORMAT}",
         _line("board", board, all_boards()[board].title),
         _line("max_milliamps", max_milliamps, "bright frames are dimmed to stay within this"),
+        _line("remember", value=True, comment="after a power cut, the light is as it was left"),
     ]
     for output in outputs:
         lines += [

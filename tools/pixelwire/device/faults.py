@@ -20,3 +20,8 @@ def describe_fault(found: dict[str, Any]) -> str:
             "its stock clock. Flash it without cpu_mhz. If it still fails, suspect a pattern of your own."
         )
     return FAULTS.get(found["fault"], "")
+
+
+def describe_forgetting(found: dict[str, Any]) -> list[str]:
+    cause = found.get("not_remembered")
+    return [f"The last change could not be remembered ({cause}). If the Pico is full, remove a show."] if cause else []

@@ -66,6 +66,9 @@ def receive(path, size, name):
         raise
     if path != name:
         os.rename(path, name)
+def forget(path):
+    if digest(path):
+        os.remove(path)
 def make(folder):
     try:
         os.mkdir(folder)
@@ -93,6 +96,12 @@ def _check_stored_format(stored: bytes | None) -> None:
                 f"The Pico's settings have format {found}, from a newer pixelwire, and were left as they are. "
                 f"Upgrade this one; or, to give them up, run `mpremote rm :{settings.PATH}`."
             )
+
+
+def _remember_in(stored: bytes | None) -> object:
+    with suppress(ValueError, KeyError, TypeError):
+        return json.loads(stored or b"")["remember"]
+    return None
 
 
 def _digests(pico: RawRepl) -> dict[str, bytes | None]:
@@ -158,6 +167,8 @@ def install(
             changed.append(build.MAIN)
         for name in stale:
             pico.exec(f"os.remove({name!r})")
+        if _remember_in(stored) != new.get("remember"):  # or going back to a configuration would revive its state
+            pico.exec(f"forget({settings.STATE_PATH!r})")
         done, total = 0, sum(len(built[name]) for name in changed)
         for name in changed:
             _copy(pico, name, built[name])

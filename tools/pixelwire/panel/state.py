@@ -6,7 +6,7 @@ from pixelwire_pico.settings_types import SceneSpec
 
 from ..device import changes, programs
 from ..device.device import Device
-from ..device.faults import describe_fault
+from ..device.faults import describe_fault, describe_forgetting
 from ..device.names import Names
 from ..device.report import Report
 from ..device.state import report_of
@@ -44,6 +44,7 @@ def _notices(found: dict[str, Any], skipped: dict[str, str]) -> list[str]:
     notices += [f"{name} could not play, and was skipped ({cause})." for name, cause in skipped.items()]
     if found["last_error"] and not found["fault"]:
         notices.append(f"The Pico has recovered from an error: {found['last_error']}.")
+    notices += describe_forgetting(found)
     if damaged := found["counters"]["damaged"]:
         notices.append(f"{damaged:,} of the frames from the PC came damaged or cut short, and were not shown.")
     return notices
