@@ -71,4 +71,8 @@ class MainLoop:
     def _tick_followers(self, elapsed_ms: int) -> None:
         followers = self._light.followers
         for name in followers:
-            followers[name].tick(elapsed_ms)
+            change = followers[name].tick(elapsed_ms)
+            if change:
+                from .changes import make
+
+                make(change, self._light)

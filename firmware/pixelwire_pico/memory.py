@@ -18,7 +18,7 @@ _ARRANGING_BYTES = const(1500)  # the code that applies a layout to senders
 _SUPPLY_BYTES = const(1500)  # and that for a power pin
 _ZONING_BYTES = const(8000)  # and that for zones
 _ZONE_BYTES = const(2500)  # for each, with a pattern of its own
-_REMEMBERING_BYTES = const(8000)  # most of it only while the state is written
+_TIMER_BYTES = const(8000)  # for remembering, and for daily hours: mostly code that is loaded only as they act
 _TIGHT_BYTES = const(40_000)
 _ROOMY_A_PIXEL = const(24)  # with this to spare, there are second buffers with or without smoothing
 
@@ -46,7 +46,8 @@ def needs_rebuild(before: Settings, after: Settings, free: int) -> bool:
 
 def for_followers(settings: Settings) -> int:
     zones = len(settings.get("zones", ()))
-    return _ZONING_BYTES * bool(zones) + _ZONE_BYTES * zones + _REMEMBERING_BYTES * ("remember" in settings)
+    timers = ("remember" in settings) + ("daily_hours" in settings["standalone"])
+    return _ZONING_BYTES * bool(zones) + _ZONE_BYTES * zones + _TIMER_BYTES * timers
 
 
 def needed(settings: Settings) -> int:

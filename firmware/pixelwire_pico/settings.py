@@ -56,7 +56,7 @@ def wiring_of(settings: Settings) -> list[dict[str, object]]:
 
 
 def needs_followers(settings: Settings) -> bool:
-    return "zones" in settings or "remember" in settings
+    return "zones" in settings or "remember" in settings or "daily_hours" in settings["standalone"]
 
 
 def check_of(table: object) -> int:

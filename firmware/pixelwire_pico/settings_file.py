@@ -27,7 +27,12 @@ def check(settings: Any, *more_scenes: Any) -> None:
             raise ValueError("the outputs or the playlist are missing")
         _within(settings, "max_milliamps", 1, 10_000_000)
         _within(settings, "power_pin", 0, 29, integer=True)
-        for key, least, most in (("timeout", 0, 86_400), ("crossfade", 0, 30), ("fps", 1, 1000)):
+        for key, least, most in (
+            ("timeout", 0, 86_400),
+            ("crossfade", 0, 30),
+            ("fps", 1, 1000),
+            ("daily_hours", 0, 24),
+        ):
             _within(settings["standalone"], key, least, most)
         _within(settings["standalone"], "entry", 0, 1000, integer=True)
         for scene in scenes_of(settings) + list(more_scenes):

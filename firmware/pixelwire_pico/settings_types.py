@@ -27,6 +27,7 @@ class StandaloneSpec(TypedDict):
     after_stream: NotRequired[str]
     crossfade: NotRequired[float]
     fps: NotRequired[float]
+    daily_hours: NotRequired[float]
     button: NotRequired[int | str]
     entry: NotRequired[int]  # of the playlist, at power-up
 

@@ -184,6 +184,7 @@ class Standalone(Scene):
     after_stream: Annotated[Literal["resume", "dark", "hold"], _folded] | None = None
     crossfade: Annotated[Real, Field(ge=0, le=30)] | None = None
     fps: Annotated[Real, Field(ge=1, le=1000)] | None = None
+    daily_hours: Annotated[Real, Field(gt=0, le=24)] | None = None
     button: Annotated[int | str, BeforeValidator(_button)] | None = None
 
 
