@@ -12,6 +12,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from commands import free_port, panel
 from inputs import png
+from pixelwire.config.colours import colour_of
 from pixelwire.virtual.server import serving
 from rig import Rig, eventually, files_on, output, setup_of
 
@@ -152,6 +153,30 @@ def test_a_pattern_with_controls_is_written_kept_and_opened_in_another_browser(o
         expect(other.get_by_role("textbox", name="Pattern", exact=True)).to_have_value(good)
         other.get_by_role("button", name="Defaults").click()
         eventually(lambda: other.wait_for_timeout(20) or rig.shown() == b"\xff\0\0" * 2)
+
+
+def test_a_finger_chooses_a_zone_and_the_controls_then_act_on_it(open_page):
+    zones = [{"name": "<b>desk</b>", "first": 0, "count": 1}, {"name": "shelf", "first": 2, "count": 2}]
+    red, quiet = b"\xff\0\0", {"pattern": "solid", "color": "red", "fps": 5}
+    rig = Rig(setup_of(output(pixels=4), gamma=1, zone=zones, standalone=quiet))
+    with serving(rig.virtual), panel() as api:
+        page = open_page(api.link, has_touch=True)
+        picture, before = page.locator("#picture"), page.locator("#brightness").bounding_box
+        eventually(lambda: picture.evaluate("(canvas) => canvas.width") == 256)
+        place = before()
+        picture.tap(position={"x": 200, "y": 5})
+        expect(page.locator("#zone-name")).to_have_text("shelf")
+        page.get_by_role("slider", name="Colour temperature").fill("2700")
+        eventually(lambda: page.wait_for_timeout(20) or rig.shown() == red * 2 + colour_of("2700K").to_bytes(3) * 2)
+        page.get_by_role("button", name="<b>desk</b>").tap()
+        expect(page.locator("#warmth-shown")).to_have_text("")
+        page.get_by_role("switch", name="Zone").tap()
+        page.get_by_role("button", name="shelf").tap()
+        page.get_by_role("button", name="Match").tap()
+        eventually(lambda: page.wait_for_timeout(20) or rig.shown() == bytes(3) + red * 3)
+        picture.tap(position={"x": 100, "y": 30})  # which is in no zone
+        expect(page.get_by_role("button", name="All", exact=True)).to_have_attribute("aria-pressed", "true")
+        assert before() == place and page.evaluate("document.documentElement.scrollWidth") == 360
 
 
 def test_controls_stay_put_whatever_the_state_and_one_reverses(open_page):

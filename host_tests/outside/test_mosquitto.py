@@ -22,7 +22,8 @@ PASSWORD = "a pass#word"
 # From Home Assistant 2026.12: mqtt/discovery.py, and the keys that mqtt/light/schema_json.py and schemas.py take
 DISCOVERY_TOPIC = r"homeassistant/light/([a-zA-Z0-9_-]+/)?[a-zA-Z0-9_-]+/config"
 KNOWN_KEYS = """name unique_id schema command_topic state_topic availability_topic supported_color_modes brightness
-brightness_scale effect effect_list flash transition qos retain optimistic device origin"""
+brightness_scale effect effect_list flash transition qos retain optimistic device origin color_temp_kelvin min_kelvin
+max_kelvin"""
 
 
 @contextmanager
@@ -69,8 +70,9 @@ def test_one_light_that_outlasts_every_restart(tmp_path):
             assert config.keys() <= set(KNOWN_KEYS.split()) and config["schema"] == "json"
             released = json.loads((SECOND / "mqtt.json").read_text().replace("SERIAL", rig.virtual.serial))
             was = released[f"homeassistant/light/pixelwire_{rig.virtual.serial}/config"]
-            assert set(was.pop("effect_list")) <= set(config["effect_list"]) and holds(config, was)
-            assert config["supported_color_modes"] == ["rgb"] and {"fire", "spiral"} <= set(config["effect_list"])
+            for key in ("effect_list", "supported_color_modes"):
+                assert set(was.pop(key)) <= set(config[key])
+            assert holds(config, was | {"transition": True}) and "color_temp" in config["supported_color_modes"]
 
             def state():
                 return json.loads(client.heard.get(config["state_topic"], "{}"))
@@ -96,6 +98,35 @@ def test_one_light_that_outlasts_every_restart(tmp_path):
             discovered(client)
             served.close()
             eventually(lambda: client.heard[config["availability_topic"]] == b"offline")
+
+
+def test_each_zone_is_a_light_of_the_same_device_and_one_that_is_removed_leaves_nothing(tmp_path, monkeypatch):
+    monkeypatch.setenv("PIXELWIRE_MQTT_PASSWORD", PASSWORD)
+    zones = [
+        {"name": name, "first": at, "count": 1}
+        for at, name in enumerate(("desk", "K\u00fcche #1/+", "K\u00f6che #1/+"))
+    ]
+    rig = Rig(setup_of(output(pixels=3), zone=zones, standalone={"pattern": "solid", "color": "red", "fps": 5}))
+    with broker(tmp_path, port := free_port()) as client:
+
+        def lights():
+            found = [
+                text for topic, text in list(client.heard.items()) if re.fullmatch(DISCOVERY_TOPIC, topic) and text
+            ]
+            return {config["name"]: config for config in map(json.loads, found)}
+
+        with serving(rig.virtual), panel("--mqtt", f"mqtt://lights@127.0.0.1:{port}"):
+            eventually(lambda: len(lights()) == 4)
+            assert all(each["device"] == lights()[None]["device"] for each in lights().values())
+            assert len({each["unique_id"] for each in lights().values()}) == 4
+            last = lights()[zones[2]["name"]]
+            client.publish(last["command_topic"], '{"state": "OFF", "transition": 0.2}')
+            eventually(lambda: rig.shown() == b"\xff\0\0" * 2 + bytes(3))
+            eventually(lambda: json.loads(client.heard[last["state_topic"]])["state"] == "OFF")
+        rig.reconnect()
+        rig.use(output(pixels=3), zone=zones[:1])  # while no server runs
+        with serving(rig.virtual), panel("--mqtt", f"mqtt://lights@127.0.0.1:{port}"):
+            eventually(lambda: lights().keys() == {None, "desk"} and client.heard[last["state_topic"]] == b"")
 
 
 def test_the_service_starts_a_command_that_exists(cli):

@@ -4,16 +4,27 @@ import { toast } from "./dom.js";
 
 const UNREACHABLE = "The panel's server cannot be reached. This carries on when it is back.";
 const CHOICES = ["pattern", "playlist", "resume"]; // of what plays
+const COLOURINGS = ["palette", "colors", "color_temp"];
 const listeners = [];
-let waiting = null;
+const waiting = []; // each has the `zone` that it is for, or null, and its `fields`
 let sending = null;
 
-export let state = null;
+export let whole = null; // the server's state
+export let zone = null; // the name of the one that is chosen
+export let state = null; // the whole, as seen from that zone
 export const onState = (listener) => listeners.push(listener);
 
-function announce(next = state) {
-  state = next;
-  if (state && !sending) listeners.forEach((listener) => listener(state));
+function announce(next = whole) {
+  whole = next;
+  if (!whole) return;
+  if (!Object.hasOwn(whole.zones, zone)) zone = null;
+  state = { ...whole, ...(zone !== null && whole.zones[zone]) };
+  if (!sending) listeners.forEach((listener) => listener(state));
+}
+
+export function choose(name) {
+  zone = name;
+  announce();
 }
 
 export async function request(method, path, body) {
@@ -27,22 +38,24 @@ export const getJson = async (path) => (await request("GET", path)).json();
 export const report = (failure) => toast(failure.error ?? String(failure));
 
 // One change is on its way at a time. Those made meanwhile, as by a slider, are merged into the next.
-export async function change(fields) {
-  if (waiting && ("palette" in fields || "colors" in fields)) delete waiting.palette, delete waiting.colors;
-  if (waiting && CHOICES.some((key) => key in fields)) [...CHOICES, "controls"].forEach((key) => delete waiting[key]);
-  if (waiting?.controls && fields.controls) fields = { ...fields, controls: { ...waiting.controls, ...fields.controls } };
-  waiting = { ...waiting, ...fields };
+export async function change(fields, name = zone) {
+  if (waiting.at(-1)?.zone !== name) waiting.push({ zone: name, fields: {} });
+  const next = waiting.at(-1).fields;
+  if (COLOURINGS.some((key) => key in fields)) COLOURINGS.forEach((key) => delete next[key]);
+  if (CHOICES.some((key) => key in fields)) [...CHOICES, "controls"].forEach((key) => delete next[key]);
+  Object.assign(next, fields, next.controls && fields.controls && { controls: { ...next.controls, ...fields.controls } });
   if (sending) return;
-  while (waiting) {
-    [sending, waiting] = [waiting, null];
-    await request("PATCH", "api/state", sending).then(async (response) => (state = await response.json()), report);
+  while ((sending = waiting.shift())) {
+    const { zone, fields } = sending;
+    const body = zone === null ? fields : { zones: { [zone]: fields }, ...(fields.on && !whole.on && { on: true }) };
+    await request("PATCH", "api/state", body).then(async (response) => (whole = await response.json()), report);
   }
-  sending = null;
   announce();
 }
 
 // The state as it will be, once the changes that are on their way have been made
-export const expected = () => ({ ...state, ...sending, ...waiting });
+export const expected = () =>
+  Object.assign({}, state, ...[sending, ...waiting].filter((each) => each?.zone === zone).map((each) => each.fields));
 
 export function upload(path, file, onProgress) {
   return new Promise((resolve, reject) => {
@@ -66,7 +79,7 @@ export function follow(onPicture) {
     socket.onmessage = ({ data }) => (typeof data === "string" ? announce(JSON.parse(data)) : onPicture(new Uint8Array(data)));
     socket.onclose = () => {
       socket = null;
-      if (state && !document.hidden) announce({ ...state, connected: false, notices: [UNREACHABLE] });
+      if (whole && !document.hidden) announce({ ...whole, connected: false, notices: [UNREACHABLE] });
       setTimeout(connect, 1000);
     };
   }

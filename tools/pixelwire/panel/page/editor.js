@@ -1,6 +1,6 @@
 // The tab in which a pattern is written. The strips and the preview follow the typing.
 
-import { getJson, onState, report, request, state } from "./api.js";
+import { getJson, onState, report, request, state, zone } from "./api.js";
 import { byId, element, prefersStill, redrawn } from "./dom.js";
 
 const PAUSE_MS = 250;
@@ -44,7 +44,8 @@ async function run() {
   stale = running;
   if (running) return;
   running = true;
-  const playing = request("PUT", `api/patterns/${encodeURIComponent(name.value || "mine")}`, { source: source.value }).then(
+  const query = zone === null ? "" : `?${new URLSearchParams({ zone })}`;
+  const playing = request("PUT", `api/patterns/${encodeURIComponent(name.value || "mine")}${query}`, { source: source.value }).then(
     async (response) => {
       const { on, warnings } = await response.json();
       if (!stale) showVerdict(on ? "It is playing. Keep stores it on the Pico." : "It works. Switch on to see it.", null, warnings);

@@ -1,15 +1,16 @@
 // The page: the switch, the picture, brightness and colour, and the tabs.
 
-import { change, follow, getJson, onState, report, request, state } from "./api.js";
+import { change, follow, getJson, onState, report, request, state, whole, zone } from "./api.js";
 import { setUpControls } from "./controls.js";
 import { button, byId, element, redrawn, toast } from "./dom.js";
 import { setUpEditor } from "./editor.js";
 import { setUpPatterns } from "./patterns.js";
-import { draw, setLayout } from "./picture.js";
+import { draw, pixelCount, setLayout } from "./picture.js";
 import { setUpPlaylist } from "./playlist.js";
 import { setUpShows } from "./shows.js";
+import { setUpZones } from "./zones.js";
 
-const SWATCHES = { "Warm white": "#ffc080", White: "#ffffff", Red: "#ff0000", Green: "#00ff40", Blue: "#0050ff", Pink: "#ff30b0" };
+const SWATCHES = { Amber: "#ff9000", White: "#ffffff", Red: "#ff0000", Green: "#00ff40", Blue: "#0050ff", Pink: "#ff30b0" };
 const STILL_FPS = 2.9; // a still picture is sent again twice a second
 
 function setUpTabs(onOpen) {
@@ -34,19 +35,28 @@ function setUpTabs(onOpen) {
 
 const kept = () =>
   state.streaming
-    ? `Kept. What the PC sends is not stored, so the Pico starts with ${state.pattern}.`
+    ? `Kept. What the PC sends is not stored, so the Pico starts with ${whole.pattern}.`
     : "Kept. The Pico now starts like this.";
 
 function setUpLight() {
-  const [power, brightness, colour] = ["power", "brightness", "colour"].map(byId);
+  const [power, brightness, warmth, colour] = ["power", "brightness", "warmth", "colour"].map(byId);
   const showBrightness = () => (byId("brightness-shown").value = `${brightness.value}%`);
   power.onclick = () => {
     power.ariaChecked = power.ariaChecked !== "true";
-    change({ on: power.ariaChecked === "true" });
+    change({ on: power.ariaChecked === "true" }, null);
   };
   brightness.oninput = () => {
     showBrightness();
     change({ brightness: brightness.value / 100 });
+  };
+  const showWarmth = (kelvin) => {
+    byId("warmth-shown").value = kelvin ? `${kelvin} K` : "";
+    warmth.classList.toggle("chosen", !!kelvin);
+  };
+  // A click on the knob gives no input, and must still choose white.
+  warmth.oninput = warmth.onclick = () => {
+    showWarmth(warmth.value);
+    change({ pattern: "solid", color_temp: +warmth.value, on: true });
   };
   colour.oninput = () => change({ colors: [colour.value], on: true });
   const swatches = Object.entries(SWATCHES).map(([name, value]) => {
@@ -57,8 +67,10 @@ function setUpLight() {
   colour.before(...swatches);
   byId("keep").onclick = () => request("POST", "api/save").then(() => toast(kept()), report);
   onState(() => {
-    const chosen = state.takes_colors ? state.colors[0] : undefined;
-    power.ariaChecked = state.lit;
+    const chosen = state.takes_colors && !state.color_temp ? state.colors[0] : undefined;
+    power.ariaChecked = whole.lit;
+    warmth.value = state.color_temp ?? warmth.value;
+    showWarmth(state.color_temp);
     brightness.value = 100 * state.brightness;
     showBrightness();
     for (const swatch of swatches) swatch.ariaPressed = swatch.value === chosen;
@@ -70,13 +82,18 @@ function setUpLight() {
 
 function headline() {
   if (!state.connected) return "Not connected";
-  if (!state.on) return "Switched off";
-  return state.file ?? (state.streaming ? "Frames from the PC" : state.pattern === "off" ? "Dark" : state.pattern);
+  if (!(state.on && whole.on)) return "Switched off";
+  if (state.file || state.streaming) return state.file ?? "Frames from the PC";
+  const zones = Object.values(whole.zones);
+  const isZoned = zone === null && zones.reduce((sum, each) => sum + each.count, 0) === pixelCount();
+  const shown = [...(isZoned ? [] : [state]), ...(zone === null ? zones.filter((each) => each.lit) : [])];
+  const names = new Set(shown.map((each) => each.pattern ?? whole.pattern).filter((name) => name !== "off"));
+  return [...names].join(" \u00b7 ") || "Dark";
 }
 
 function figures() {
   const amps = (milliamps) => (milliamps < 1000 ? `${milliamps} mA` : `${+(milliamps / 1000).toFixed(1)} A`);
-  const rate = state.fps == null || !state.on ? null : state.fps < STILL_FPS ? "still" : `${Math.round(state.fps)} frames a second`;
+  const rate = state.fps == null || !whole.on ? null : state.fps < STILL_FPS ? "still" : `${Math.round(state.fps)} frames a second`;
   const limit = state.max_milliamps ? ` of ${amps(state.max_milliamps)}` : "";
   const current = state.powered === false ? "supply off" : state.milliamps == null ? null : `about ${amps(state.milliamps)}${limit}`;
   return state.connected ? [rate, current].filter(Boolean).join(" \u00b7 ") : "";
@@ -103,13 +120,15 @@ function setUpStatus(onLayout) {
 const catalogue = await getJson("live/catalogue");
 const fitTiles = setUpPatterns(catalogue);
 setUpLight();
+setUpZones();
 setUpControls(byId("controls"));
 setUpControls(byId("own-controls"));
 setUpPlaylist();
 setUpShows(catalogue, () => byId("shows-tab").click());
 setUpTabs({ "editor-tab": setUpEditor(catalogue) });
 setUpStatus((layout) => {
-  setLayout(layout);
+  setLayout(layout, Object.keys(whole.zones).length > 0);
   fitTiles(layout);
+  byId("playing").textContent = headline();
 });
 follow(draw);

@@ -9,7 +9,7 @@ const drawEntries = redrawn(byId("entries"), (playlist) => playlist.map(row));
 function edit(how) {
   const playlist = structuredClone(expected().playlist);
   how(playlist);
-  change({ playlist });
+  change({ playlist }, null);
   setTimeout(drawEntries, 0, playlist); // once the focus has moved on
 }
 
@@ -34,7 +34,7 @@ function row(entry, at, playlist) {
 export function setUpPlaylist() {
   const drawChoices = redrawn(byId("new-entry"), (names) => names.map((name) => new Option(name)));
   byId("add-entry").onclick = () => edit((list) => list.push({ pattern: byId("new-entry").value }));
-  byId("restore").onclick = () => change({ resume: true });
+  byId("restore").onclick = () => change({ resume: true }, null);
   onState(() => {
     byId("restore").disabled = state.playlist.length > 1 || !state.last_playlist;
     drawEntries(state.playlist);

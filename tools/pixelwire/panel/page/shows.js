@@ -57,7 +57,7 @@ export function setUpShows(catalogue, openTab) {
       if (kind === "drop") choose(event.dataTransfer.files[0]);
     });
   }
-  byId("play-file").onclick = () => send("file", () => change({ on: true }));
+  byId("play-file").onclick = () => send("file", () => change({ on: true }, null));
   byId("store-file").onclick = () => send("shows", ({ name }) => toast(`Stored as ${name}.`));
   byId("stop-file").onclick = () => request("DELETE", "api/file").catch(report);
 
