@@ -9,8 +9,8 @@ import pytest
 ROOT = Path(__file__).parents[1]
 LAYERS = {
     "firmware/pixelwire_pico": "loading start loop painter requests probe replies light_requests transfers changes "
-    "house light installation building memory strip play patterns receive settings_file state draw zoning send system "
-    "settings hints settings_types chips chip native _cpython",
+    "house light installation applying building memory strip play patterns receive settings_file state draw "
+    "zoning send system wiring settings hints settings_types chips chip native _cpython",
     "tools/pixelwire": "__main__ cli doctor panel virtual bridge media install patterns pico device shading shade "
     "scope config chance files paths errors",
 }

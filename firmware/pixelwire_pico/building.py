@@ -1,6 +1,7 @@
 """Loads the settings, and makes the buffers and the lines that they need. It is on the heap only while it does so."""
 
 import gc
+import sys
 
 from . import memory
 from .draw.canvas import Canvas
@@ -10,9 +11,12 @@ from .hints import TYPE_CHECKING, Any, OutputSpec, Settings
 from .native import CAN_AIM, address_of, const, unload
 from .receive.link import Link
 from .receive.parser import ONE_FRAME
+from .receive.usb_port import UsbPort
 from .send.wire import Wire
 from .settings import SAFE, chip_of
+from .system.console import Console
 from .system.kernels import own_address
+from .system.sleeper import Sleeper
 from .system.watchdog import DAMAGED_SETTINGS, NEWER_SETTINGS, NO_SETTINGS, UNKNOWN_MICROPYTHON, Watchdog
 
 if TYPE_CHECKING:
@@ -23,6 +27,7 @@ if TYPE_CHECKING:
     from .receive.greeter import Greeter
     from .system.fast_clock import FastClock
 
+_NEW_USB_DRIVER = (1, 29)
 _FEW_PIXELS = const(3000)  # which cannot fill the heap
 _OWN_BYTES = const(9000)  # of this code and what it imports, which are freed once the buffers are made
 _FULL_BYTES = const(14_000)  # with less than this beyond what `memory.needed` allows, the heap is nearly full
@@ -50,6 +55,19 @@ def load_settings(watchdog: Watchdog) -> Settings:
     finally:
         unload("settings_file")
     return SAFE
+
+
+def new_link(console: Console, sleeper: Sleeper, *, shares_repl: bool) -> Link:
+    if shares_repl:
+        from .receive.repl_port import ReplPort
+
+        return Link(ReplPort(console, sleeper))
+    if sys.implementation.version >= _NEW_USB_DRIVER:
+        from .receive.wary_parser import WaryParser
+        from .receive.wary_port import WaryPort
+
+        return Link(WaryPort(sleeper.wake_flag), WaryParser)
+    return Link(UsbPort(sleeper.wake_flag))
 
 
 def _free_bytes(ample: int) -> int:
@@ -166,7 +184,9 @@ def open_display(display: Display, settings: Settings) -> None:
     has_room = _free_bytes(wanted + _AMPLE_BYTES) > wanted
     for line in lines if has_room else ():
         line.buffers.append(line.encoder.new_buffer())
-    unload("memory")  # each step's code goes before the next step's comes, since there may be room for only one
+    unload(
+        "memory", "wiring"
+    )  # each step's code goes before the next step's comes, since there may be room for only one
     _connect(display.wire, groups, alone, specs)
     unload("send.opening", "send.pio_source", "send.waveform")
     from .draw.adjusting import adjust

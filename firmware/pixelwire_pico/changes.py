@@ -1,10 +1,11 @@
 """Makes a change to the light's state, all or nothing, for the PC and for the button. The first change loads this."""
 
+from .draw.colour import FAINT
 from .hints import TYPE_CHECKING, Any, Container, Settings, State, StateChange
 from .native import const, is_short_of_heap, unload
 from .play.scene import CROSSFADE, SHARED
 from .settings import needs_followers
-from .state import DARK, PLAYLIST, STREAM, changed, has_a_picture, is_bright, name_of, own_scenes, state_of, with_state
+from .state import DARK, PLAYLIST, STREAM, changed, name_of, own_scenes, playlist_of, state_of, with_state
 
 if TYPE_CHECKING:
     from .light import Light
@@ -16,6 +17,7 @@ _QUICK_MS = const(500)  # for a change that asks for no fade, in the middle of o
 
 def make(change: Any, light: "Light", *, fade: int | None = None, beside_sender: bool = True) -> None:
     """Raises ValueError if it cannot be made. `fade` is CROSSFADE, or the ms that the change asks to take."""
+    _note_latest(light)
     if change.get("playlist") == "last":
         last = light.latest.get("playlist", light.state)
         change = change | {"playlist": last["playlist"], "entry": last["entry"]}
@@ -29,9 +31,35 @@ def make(change: Any, light: "Light", *, fade: int | None = None, beside_sender:
     _note_change(light)
 
 
+def _note_latest(light: "Light") -> None:
+    """Before a change: keep the last state that had a "playlist", a "picture" and a "brightness"."""
+    state = light.state
+    for key, has_it in (
+        ("playlist", len(state["playlist"]) > 1),
+        ("picture", has_a_picture(state, light.skipped)),
+        ("brightness", is_bright(state)),
+    ):
+        if has_it:
+            light.latest[key] = state
+
+
 def _note_change(light: "Light") -> None:
     if "remember" in light.followers:
         light.followers["remember"].note_change()
+
+
+def has_a_picture(state: State, failed: Container[str] = ()) -> bool:
+    """Whether any output has more to play than the pattern `off`, and scenes that have failed."""
+    scenes = state["own"] if all(state["own"]) else state["own"] + playlist_of(state) + [state["scene"]]
+    if "zones" in state:
+        from .zoning import scenes_seen
+
+        scenes = scenes_seen(state, scenes)
+    return any(scene and name_of(scene) != "off" and name_of(scene) not in failed for scene in scenes)
+
+
+def is_bright(state: State) -> bool:
+    return any(brightness >= FAINT for brightness in state["brightness"])
 
 
 def is_lit(state: State, failed: Container[str]) -> bool:
@@ -143,6 +171,7 @@ def apply(settings: Settings, light: "Light", *, play: bool, beside_sender: bool
     from .settings_file import check
 
     check(settings)
+    _note_latest(light)
     running: Any = state_of(light.installation.settings)
     state: Any = state_of(settings)
     change: Any = {key: state[key] for key in _PLACE if play or state[key] != running[key]}
@@ -185,7 +214,7 @@ def obey(press: str, light: "Light") -> None:
 
 def _play_next_pattern(light: "Light") -> None:
     """With no playlist, presses go through every pattern, and round to the scene that was chosen."""
-    from .play.library import names
+    from .play.catalogue import names
 
     chosen, playing = light.state["playlist"][0], name_of(light.state["scene"])
     scenes = [chosen] + [{"pattern": name} for name in names() if name != name_of(chosen)]

@@ -7,7 +7,7 @@ from .installation import Installation
 from .native import bind, const
 from .play.scene import CROSSFADE, OFF, SHARED, Scene
 from .settings import SAFE, TIMEOUT
-from .state import DARK, PLAYLIST, STREAM, changed, has_a_picture, is_bright, name_of, own_scenes, state_of, with_state
+from .state import DARK, PLAYLIST, STREAM, changed, name_of, own_scenes, state_of, with_state
 from .system.kernels import UNITY
 from .system.watchdog import describe, place_of
 
@@ -26,7 +26,7 @@ class Light:
         self.installation = installation
         self.state = state_of(SAFE)
         self.skipped: dict[str, str] = {}  # scenes that have failed, and why
-        self.latest: dict[str, State] = {}  # the last state that had a "playlist", a "picture" and a "brightness"
+        self.latest: dict[str, State] = {}  # what changes.py can bring back
         self._entry_ends: Any = None  # a tick, if the playlist is to move on by itself
         self._heard_at, self._stream_ends = ticks_ms(), _BY_TIMEOUT
         self.switch_ms = 0  # from 0 when off, to SWITCH_MS when on
@@ -78,13 +78,6 @@ class Light:
         state["source"], self.state = self.state["source"], state
         if has_moved:
             self._time_entry()
-        for key, has_it in (
-            ("playlist", len(state["playlist"]) > 1),
-            ("picture", has_a_picture(state, self.skipped)),
-            ("brightness", is_bright(state)),
-        ):
-            if has_it:
-                self.latest[key] = state
         self.dim()
         for follower in self.followers.values():
             follower.follow()
@@ -95,7 +88,7 @@ class Light:
         try:
             self.installation.player.play(slot, spec, afresh=afresh, fade=fade)
         except (Exception, SystemExit) as error:
-            if isinstance(error, MemoryError) and self.installation.link.parser.free_second_place():
+            if isinstance(error, MemoryError) and self.installation.free_room():
                 return self.play(slot, spec, afresh=afresh, fade=fade)
             raise ValueError(describe(error))
         self.skipped.pop(name_of(spec or OFF), None)

@@ -27,7 +27,7 @@ def carry_out(request: Fields, light: Light, library_changes: int, beside_sender
 
 def _report(light: Light, library_changes: int) -> Fields:
     """The state, and what a PC needs to know to change it."""
-    last = light.latest.get("playlist")
+    last = light.state if len(light.state["playlist"]) > 1 else light.latest.get("playlist")
     report: Fields = {
         "light": light.state,
         "skipped": light.skipped,

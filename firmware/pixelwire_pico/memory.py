@@ -4,7 +4,8 @@ from .hints import Settings
 from .native import const
 from .receive.parser import ONE_FRAME, TWO_FRAMES, TWO_RGBW_FRAMES, TWO_WIDE_FRAMES
 from .send.encoder import Encoder
-from .settings import chip_of, shows_open, wiring_of
+from .settings import chip_of
+from .wiring import shows_open, wiring_of
 
 # Code, tables and working buffers. `make bench` starts the largest installations that this admits.
 FIRMWARE_BYTES = 89_500
@@ -16,7 +17,7 @@ _PATTERN_BYTES = const(8000)  # the code that plays patterns, and its working sp
 _FREE_SHAPE_BYTES = const(2000)  # which the spare bytes allow for
 _ARRANGING_BYTES = const(1500)  # the code that applies a layout to senders
 _SUPPLY_BYTES = const(1500)  # and that for a power pin
-_ZONING_BYTES = const(8000)  # and that for zones
+_ZONING_BYTES = const(16_000)  # and that for zones, whose names fill MicroPython's pool so that it takes 8 kB more
 _ZONE_BYTES = const(2500)  # for each, with a pattern of its own
 _TIMER_BYTES = const(8000)  # for remembering, and for daily hours: mostly code that is loaded only as they act
 _TIGHT_BYTES = const(40_000)

@@ -4,7 +4,7 @@ import gc
 import json
 
 from . import __version__
-from .hints import TYPE_CHECKING, Fields
+from .hints import TYPE_CHECKING, Any, Fields
 from .light import Light
 from .native import NEVER, bind, is_short_of_heap, unload, unlocked
 from .receive import pxw
@@ -100,11 +100,12 @@ class Requests:
         while True:
             try:
                 try:
-                    reply = self._carry_out(kind, payload, beside_sender)
+                    reply: Any = self._carry_out(kind, payload, beside_sender)
                 finally:
                     if is_short_of_heap():
                         unload(*_ANSWERING)
-                return pxw.message(REPLY, json.dumps(reply).encode(), 0, tag)
+                reply = json.dumps(reply, separators=(",", ":"))  # which frees its parts
+                return pxw.message(REPLY, reply.encode(), 0, tag)
             except (ValueError, OSError) as error:  # a refusal
                 cause = describe(error)
             except Exception as error:

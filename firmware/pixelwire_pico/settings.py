@@ -1,10 +1,10 @@
-"""The settings (docs/configuration.md), which the PC makes from the user's configuration."""
+"""The settings (docs/files.md), which the PC makes from the user's configuration."""
 
 import json
 from binascii import crc32
 
 from .chip import Chip
-from .hints import Any, OutputSpec, SceneSpec, Settings
+from .hints import OutputSpec, SceneSpec, Settings
 
 FORMAT = 1
 PATH = "pixelwire.json"
@@ -20,8 +20,6 @@ MOST_PIXELS = 65535
 TIMEOUT = 2.5
 SAFE: Settings = {"format": FORMAT, "outputs": [], "standalone": {"playlist": [{"pattern": "off"}]}}
 
-_LIVE_KEYS = ("gamma", "brightness", "white_balance", "standalone", "max_milliamps", "outputs", "patterns",
-              "kept_patterns", "off", "zones")  # fmt: skip
 _chips_in_use: dict[str, Chip] = {}
 
 
@@ -40,19 +38,6 @@ def chip_of(settings: Settings, spec: OutputSpec) -> Chip:
 def scenes_of(settings: Settings) -> list[SceneSpec]:
     own = [spec["standalone"] for spec in settings["outputs"] + settings.get("zones", []) if "standalone" in spec]
     return list(settings["standalone"]["playlist"]) + own
-
-
-def shows_open(settings: Settings) -> int:
-    """The most at once: each output's own, and two of the playlist's during a crossfade."""
-    listed = sum("show" in scene for scene in settings["standalone"]["playlist"])
-    return sum("show" in scene for scene in scenes_of(settings)) - max(0, listed - 2)
-
-
-def wiring_of(settings: Settings) -> list[dict[str, object]]:
-    """The part of the settings that cannot change without making the buffers again."""
-    tables: list[Any] = [settings]
-    tables += settings["outputs"] + settings.get("zones", []) + [{"button": settings["standalone"].get("button")}]
-    return [{key: value for key, value in table.items() if key not in _LIVE_KEYS} for table in tables]
 
 
 def needs_followers(settings: Settings) -> bool:

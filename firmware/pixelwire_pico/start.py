@@ -12,8 +12,7 @@ from .installation import Installation
 from .light import Light
 from .loop import MainLoop
 from .native import unload
-from .receive.link import Link
-from .receive.usb_port import UsbPort
+from .receive import usb_port  # noqa: F401  # now, so that it is packed in with the rest of the code
 from .requests import Requests
 from .settings import SAFE, needs_followers
 from .system import usb_filter
@@ -28,8 +27,6 @@ from .system.watchdog import (
     Watchdog,
 )
 
-_NEW_USB_DRIVER = (1, 29)
-
 for _name in ("array", "binascii", "io", "machine", "os", "struct"):
     sys.modules[_name] = __import__(_name)  # or each later import of it would search the flash first
 
@@ -39,14 +36,14 @@ def main() -> None:
     sleeper, installation = Sleeper(), None
     watchdog = Watchdog()
     try:
-        from .building import load_settings
+        from .building import load_settings, new_link
 
         settings, console = load_settings(watchdog), Console()
-        del load_settings  # so that its module can be freed
         if watchdog.fault != UNKNOWN_MICROPYTHON:
             usb_filter.start()
         shares_repl = settings.get("frame_port") == "repl"
-        link = _open_link(console, sleeper, shares_repl=shares_repl)
+        link = new_link(console, sleeper, shares_repl=shares_repl)
+        del load_settings, new_link  # so that their module can be freed
         installation = Installation(link, watchdog.feed)
         light = Light(installation)
         requests = Requests(light, watchdog, sleeper, None if shares_repl else console)
@@ -79,19 +76,6 @@ def main() -> None:
         if installation:
             installation.close()
         kbd_intr(3)
-
-
-def _open_link(console: Console, sleeper: Sleeper, *, shares_repl: bool) -> Link:
-    if shares_repl:
-        from .receive.repl_port import ReplPort
-
-        return Link(ReplPort(console, sleeper))
-    if sys.implementation.version >= _NEW_USB_DRIVER:
-        from .receive.wary_parser import WaryParser
-        from .receive.wary_port import WaryPort
-
-        return Link(WaryPort(sleeper.wake_flag), WaryParser)
-    return Link(UsbPort(sleeper.wake_flag))
 
 
 def _start(light: Light, settings: Settings, watchdog: Watchdog) -> None:

@@ -1,7 +1,6 @@
 """What the light is doing, as plain data (docs/protocol.md). light.py owns it. The PC uses this module too."""
 
-from .draw.colour import FAINT
-from .hints import Container, SceneSpec, Settings, State, StateChange
+from .hints import SceneSpec, Settings, State, StateChange
 
 # Who has the strips
 PLAYLIST = "playlist"
@@ -76,17 +75,3 @@ def with_state(settings: Settings, state: State) -> Settings:
 
         settings["zones"] = list(map(spec_with, settings["zones"], state["zones"]))
     return settings
-
-
-def has_a_picture(state: State, failed: Container[str] = ()) -> bool:
-    """Whether any output has more to play than the pattern `off`, and scenes that have failed."""
-    scenes = state["own"] if all(state["own"]) else state["own"] + playlist_of(state) + [state["scene"]]
-    if "zones" in state:
-        from .zoning import scenes_seen
-
-        scenes = scenes_seen(state, scenes)
-    return any(scene and name_of(scene) != "off" and name_of(scene) not in failed for scene in scenes)
-
-
-def is_bright(state: State) -> bool:
-    return any(brightness >= FAINT for brightness in state["brightness"])

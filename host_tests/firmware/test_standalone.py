@@ -66,6 +66,8 @@ def test_a_still_picture_is_sent_again_twice_a_second(rig, standalone, frames, p
 def test_a_playlist_crossfades_and_an_output_keeps_its_own(rig):
     playlist = {"playlist": [solid("red", seconds=0.2), solid("blue", seconds=0.2)], "crossfade": 0.1, "fps": 100}
     rig.use(output(pixels=1), output(pixels=1, pin=4, standalone=solid("lime")), standalone=playlist, gamma=1)
+    for shown in (BLUE, RED):  # since the first fade waits for its code to be loaded
+        rig.virtual.run_until(lambda shown=shown: rig.shown() == shown + GREEN)
     rig.strips[0].frames.clear()
     rig.virtual.run_until(lambda: rig.shown() == BLUE + GREEN)
     reached = rig.virtual.seconds

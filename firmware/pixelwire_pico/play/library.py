@@ -1,7 +1,6 @@
 """Finds a pattern by its name, and gets it ready. A program is checked here, so that it can write only to its own."""
 
 import io
-import os
 import struct
 from array import array
 from binascii import a2b_base64
@@ -55,18 +54,6 @@ from .shader import Shader, add_kernels
 from .shape import AXES_AT, AXIS_SIZE, BLOCK_SIZE, HEIGHT, PLACED, RUNS, check_of
 
 
-def _entries(bundle: Any) -> bytes:
-    return bytes(bundle.read(BUNDLE_ENTRY_BYTES * int.from_bytes(bundle.read(2), "little")))
-
-
-def names() -> list[str]:
-    with open(PATTERNS_FOLDER + BUNDLE, "rb") as bundle:
-        entries = _entries(bundle)
-    found = [entries[at : entries.find(b"\0", at)].decode() for at in range(0, len(entries), BUNDLE_ENTRY_BYTES)]
-    found += [file.split(".")[0] for file in os.listdir(PATTERNS_FOLDER[:-1]) if file[0] != "_" and file != BUNDLE]
-    return sorted(set(found))
-
-
 def _source_of(spec: SceneSpec, *, is_users: bool) -> tuple[Any, list[tuple[int, int]]]:
     """An open file, and the start and size of its programs for lines and for planes. None is for MicroPython code."""
     name = spec["pattern"]
@@ -74,7 +61,10 @@ def _source_of(spec: SceneSpec, *, is_users: bool) -> tuple[Any, list[tuple[int,
         return io.BytesIO(live[name]), [(0, len(live[name]))]
     if not is_users:
         bundle = open(PATTERNS_FOLDER + BUNDLE, "rb")
-        entries, wanted = _entries(bundle), name.encode() + b"\0"
+        entries, wanted = (
+            bundle.read(BUNDLE_ENTRY_BYTES * int.from_bytes(bundle.read(2), "little")),
+            name.encode() + b"\0",
+        )
         for at in range(0, len(entries), BUNDLE_ENTRY_BYTES):
             if entries.startswith(wanted, at):
                 _, start, line, plane = struct.unpack_from(BUNDLE_ENTRY, entries, at)

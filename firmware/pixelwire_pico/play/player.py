@@ -7,7 +7,7 @@ from ..hints import TYPE_CHECKING, Callable, SceneSpec, Settings
 from ..native import bind, const, is_short_of_heap, unload
 from ..settings import SAFE
 from ..state import name_of
-from .scene import BLACK, SHARED, Scene
+from .scene import BLACK, CROSSFADE, SHARED, Scene
 
 if TYPE_CHECKING:
     from .crossfade import Crossfade
@@ -72,7 +72,7 @@ class Player(Source):
 
         Unless it is to start `afresh`, a new style of the same scene goes on from where that has got to.
         """
-        old = self.scenes.get(slot, BLACK)
+        old, fade = self.scenes.get(slot, BLACK), fade if fade != CROSSFADE or self.fade_us else 0
         if spec is None:
             if slot in self.scenes:
                 self._replace(slot, None, fade)
@@ -105,6 +105,7 @@ class Player(Source):
         if spec["pattern"] == "off":
             return Scene(spec)
         self._feed_watchdog()  # on a heap that is nearly full, loading this code takes seconds
+        from . import shader  # noqa: F401  # first, since loading it takes room for a moment that the rest then needs
         from .library import open_pattern
         from .shape import shape_of
 

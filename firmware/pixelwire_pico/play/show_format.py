@@ -1,4 +1,4 @@
-"""The stored show's file formats (docs/standalone.md). The PC writes them; this reads the header, and version 1."""
+"""The stored show's file formats (docs/files.md). The PC writes them; this reads the header, and version 1."""
 
 import struct
 from binascii import crc32

@@ -1,4 +1,4 @@
-"""The watchdog, the count of hangs, and the fault code on the board's LED."""
+"""The watchdog, the count of hangs, and the fault code."""
 
 import io
 import os
@@ -7,6 +7,7 @@ import sys
 import machine
 from machine import mem32
 
+from ..hints import Any
 from ..native import bind, const
 
 # Fault codes: the LED blinks this many times, then rests.
@@ -18,8 +19,6 @@ NO_MEMORY = const(4)
 KEEPS_FAILING = const(5)
 UNKNOWN_MICROPYTHON = const(6)
 
-_BLINK_MS = const(400)
-_REST_MS = const(1200)
 _TIMEOUT_MS = const(5000)
 _HEALTHY_MS = const(30_000)  # after this long, earlier failures are forgotten
 _MOST_FAILURES = const(3)
@@ -56,8 +55,8 @@ class Watchdog:
         self.fault = NO_FAULT
         self.failed_mhz: int | None = None  # the clock at which it kept failing, if that was not the stock one
         self.error: str | None = None
-        self.uptime_s = self._uptime_ms = self._healthy_ms = self._blink_ms = 0
-        self._led: machine.Pin | None = None  # taken only for a fault: on a Pico W, that starts the radio
+        self.uptime_s = self._uptime_ms = self._healthy_ms = 0
+        self._blinker: Any = None
         self._note()
         bind(self, "tick")
         self.feed = machine.WDT(timeout=_TIMEOUT_MS).feed
@@ -85,8 +84,8 @@ class Watchdog:
 
     def clear(self) -> None:
         self.fault = NO_FAULT
-        if self._led:
-            self._led.off()
+        if self._blinker:
+            self._blinker.tick(0, NO_FAULT)
 
     def tick(self, elapsed_ms: int) -> None:
         self.feed()
@@ -95,16 +94,13 @@ class Watchdog:
             self.uptime_s += self._uptime_ms // 1000
             self._uptime_ms %= 1000
         if self.fault:
-            self._blink(elapsed_ms)
+            if self._blinker is None:
+                from .blinker import Blinker
+
+                self._blinker = Blinker()
+            self._blinker.tick(elapsed_ms, self.fault)
         elif self._failures:
             self._healthy_ms += elapsed_ms
             if self._healthy_ms > _HEALTHY_MS:
                 self._failures = 0
                 self._note()
-
-    def _blink(self, elapsed_ms: int) -> None:
-        if self._led is None and hasattr(machine.Pin.board, "LED"):
-            self._led = machine.Pin("LED", machine.Pin.OUT)
-        self._blink_ms = (self._blink_ms + elapsed_ms) % (_BLINK_MS * self.fault + _REST_MS)
-        if self._led:
-            self._led.value(self._blink_ms < _BLINK_MS * self.fault and self._blink_ms % _BLINK_MS < _BLINK_MS // 2)

@@ -11,8 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pixelwire_pico.receive import pxw
-from pixelwire_pico.settings import chip_of, wiring_of
+from pixelwire_pico.settings import chip_of
 from pixelwire_pico.settings_types import Settings
+from pixelwire_pico.wiring import wiring_of
 
 from ..config import limits
 from ..config.boards import Board, all_boards

@@ -15,7 +15,7 @@ import numpy as np
 from pixelwire_pico.draw.colour import PICTURE_GAMMA
 from pixelwire_pico.native import COUNTER_MASK
 from pixelwire_pico.play.shape import lengths_of
-from pixelwire_pico.settings import wiring_of
+from pixelwire_pico.wiring import wiring_of
 
 from ..config.layout import Layout
 from ..config.shape import Places
