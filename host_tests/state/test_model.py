@@ -14,6 +14,7 @@ import pytest
 from doors import Doors
 from pixelwire import PixelwireError
 from pixelwire.config import patterns
+from pixelwire.config.colours import colour_at
 from rig import LONG, SEED, output
 
 PLAIN = {
@@ -26,14 +27,17 @@ PLAIN = {
     "controls": {},
 }
 SCENE = ("pattern", *PLAIN)
-KEYS = (*SCENE, "on", "brightness", "playlist", "entry", "outputs", "streaming")
+KEYS = (*SCENE, "on", "brightness", "playlist", "entry", "outputs", "zones", "streaming")
 CHOICES = ["solid", "fire", "rainbow", "breathe", "snow", "off"]
 COLOURS = {"#0000ff": {"r": 0, "g": 0, "b": 255}, "#ff8000": {"r": 255, "g": 128, "b": 0}}
 STANDALONE = {"pattern": "rainbow", "speed": 0, "fps": 10, "crossfade": 0.4, "timeout": 0.3, "button": 15}
 
 
 def part(state, keys):
-    return copy.deepcopy({key: state[key] for key in keys})
+    found = copy.deepcopy({key: state[key] for key in keys})
+    for name, zone in found.get("zones", {}).items():
+        found["zones"][name] = part(zone, (*SCENE, "on", "brightness"))
+    return found
 
 
 class Model:
@@ -44,7 +48,8 @@ class Model:
     @property
     def has_a_picture(self):
         scenes = [self.now, *self.now["playlist"], *(each["scene"] for each in self.now["outputs"])]
-        return any(scene and scene["pattern"] != "off" for scene in scenes)
+        scenes += [zone for zone in self.now["zones"].values() if zone["on"]]
+        return any(scene and scene["pattern"] not in ("off", None) for scene in scenes)
 
     @property
     def lit(self):
@@ -64,7 +69,7 @@ class Model:
         if on and not self.now["brightness"]:
             self.dim(self.last_brightness)
         if on and not self.lit:
-            self.now |= part(self.last_lit, (*SCENE, "playlist", "entry"))
+            self.now |= part(self.last_lit, (*SCENE, "playlist", "entry", "zones"))
             self.now["outputs"][1]["scene"] = self.last_lit["outputs"][1]["scene"]
 
     def dim(self, brightness):
@@ -74,7 +79,7 @@ class Model:
 
 
 class Run:
-    """Each method that starts with `try_` makes one random change to the Pico and to the model."""
+    """Each method that starts with `try_` or `house_` makes one random change to the Pico and to the model."""
 
     def __init__(self, doors, chance):
         self.doors, self.chance, self.model = doors, chance, Model(doors.state())
@@ -150,13 +155,54 @@ class Run:
             assistant=lambda: doors.home_assistant(color=COLOURS[colour]),
         )
         name = "solid" if now["pattern"] in ("snow", "off") else now["pattern"]
-        self.model.style(pattern=name, colors=[colour], palette=None, on=True)
+        self.model.style(pattern=name, colors=[colour], color_temp=None, palette=None, on=True)
+
+    def house_a_temperature(self):
+        kelvin, doors, now = self.chance.choice([2200, 5000]), self.doors, self.model.now
+        self.by(
+            api=lambda: doors.api(colors=[f"{kelvin}K"], on=True, transition=0.3),
+            assistant=lambda: doors.home_assistant(color_temp=kelvin, transition=0.3),
+        )
+        name = "solid" if now["pattern"] in ("snow", "off") else now["pattern"]
+        self.model.style(pattern=name, colors=[f"#{colour_at(kelvin):06x}"], color_temp=kelvin, palette=None, on=True)
+
+    def house_a_fade_that_another_cuts_short(self):
+        doors, on = self.doors, not self.model.lit
+        doors.api(brightness=0.6, transition=900)
+        self.model.dim(0.6)
+        doors.run(0.1)
+        self.by(
+            api=lambda: doors.api(on=on, transition=0.4),
+            command=lambda: doors.cli(f"{'on' if on else 'off'} --fade 0.4"),
+            assistant=lambda: doors.home_assistant(state="ON" if on else "OFF", transition=0.4),
+        )
+        self.model.switch(on)
+
+    def house_a_zone(self):
+        if not self.model.lit:  # Home Assistant would also switch the whole light on, which another test holds
+            self.switch()
+        doors, zone = self.doors, self.model.now["zones"]["desk"]
+        blue = PLAIN | {"pattern": "solid", "colors": ["#0000ff"]}
+        ways = [
+            ({"on": False}, ["off"], {"state": "OFF"}),
+            ({"on": True, "brightness": 0.4}, ["on", "set --brightness 0.4"], {"brightness": 102}),
+            ({"on": True} | blue, ["on", "play solid --color blue"], {"color": COLOURS["#0000ff"]}),
+        ]
+        keys, lines, command = ways[
+            sum(self.tried[self.step, door] for door in ("api", "command", "assistant")) % 3 - 1
+        ]
+        self.by(
+            api=lambda: doors.api(zones={"desk": keys}, transition=0.2),
+            command=lambda: [doors.cli(f"{line} --zone desk --fade 0.2") for line in lines],
+            assistant=lambda: doors.home_assistant(command, "desk", transition=0.2),
+        )
+        zone |= keys
 
     def try_a_style(self):
         key, value = self.chance.choice([("speed", 0), ("speed", 0.25), ("direction", "reverse"), ("palette", "ice")])
         self.doors.api({key: value})
         if key == "speed" or self.model.now["pattern"] != "snow":
-            self.model.style(**{key: value} | ({"colors": []} if key == "palette" else {}))
+            self.model.style(**{key: value} | ({"colors": [], "color_temp": None} if key == "palette" else {}))
 
     def try_a_control(self):
         name, value = self.chance.choice([("fire", {"height": 0.9}), ("rainbow", {"spread": 2})])
@@ -236,10 +282,16 @@ class Run:
         self.model.stored = part(now, KEYS)
 
     def restart(self):
-        self.doors.restart()
         model = self.model
+        if "remember" in self.doors.pico.settings:
+            self.doors.sending = False
+            self.doors.run(3.1)
+            model.stored = model.now
+        self.doors.restart()
         model.now = part(model.stored, KEYS) | {"streaming": self.doors.sending}
         model.last_lit = part(model.now, KEYS)
+        for zone in model.last_lit["zones"].values():
+            zone |= PLAIN | {"pattern": None, "on": True, "brightness": 1}
         model.last_lit |= PLAIN | {"pattern": "solid", "playlist": [PLAIN | {"pattern": "solid", "seconds": None}]}
 
     def check(self):
@@ -256,13 +308,20 @@ class Run:
 
 
 @pytest.mark.parametrize("seed", range(SEED, SEED + (8 if LONG else 1)))
-def test_the_five_rules(rig, cli, monkeypatch, seed):
-    rig.use(output(pixels=3), output(pixels=2, pin=3, brightness=0.5), standalone=STANDALONE)
+@pytest.mark.parametrize("house", [False, True], ids=["plain", "with a zone, fades and remembering"])
+def test_the_five_rules(rig, cli, monkeypatch, seed, house):
+    more = {"zone": [{"name": "desk", "first": 2, "count": 2}], "remember": True} if house else {}
+    rig.use(output(pixels=3), output(pixels=2, pin=3, brightness=0.5), standalone=STANDALONE, **more)
     rig.pico.save(rig.pico.settings)
     doors, chance = Doors(rig, cli, monkeypatch), random.Random(seed)
     doors.store("snow")
     run, kinds = Run(doors, chance), [name for name in vars(Run) if name.startswith("try_")]
     kinds += ["try_switching_twice"] * 3 + ["try_choosing"] * 2 + ["try_the_sender"]  # once for each door, or way
+    if house:
+        kinds = (
+            kinds if LONG else ["try_keeping", "try_the_sender", "try_sending_back", "try_choosing", "try_a_playlist"]
+        )
+        kinds += ["house_a_zone"] * 3 + ["house_a_temperature", "house_a_fade_that_another_cuts_short"] * 2
     steps = chance.sample(kinds * (5 if LONG else 1), len(kinds) * (5 if LONG else 1))
     steps.insert(chance.randrange(steps.index("try_keeping") + 1, len(steps) + 1), "restart")
     for step in steps:

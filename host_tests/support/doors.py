@@ -86,20 +86,30 @@ class Doors:
 
     def check_pins(self, found=None):
         """The strips show what the state says, at some moment of a pattern's first seconds."""
-        found, setup, first = found or self.state(), self.rig.virtual.config, 0
+        found, first = found or self.state(), 0
         for strip, output in zip(self.rig.strips, found["outputs"], strict=True):
-            scene, own = output["scene"] or found, slice(first, first := first + len(strip.levels))
-            if not found["on"] or (scene["pattern"] == "off" and not found["streaming"]):
-                wanted = np.zeros((1, 1, 3))
-            elif found["streaming"] or scene["pattern"] in [show["name"] for show in found["shows"]]:
-                wanted = np.array([[SENT if found["streaming"] else STORED]])
-            else:
-                keys = {
-                    key: scene[key] or None for key in ("pattern", "palette", "colors", "direction", "text", "controls")
-                }
-                spec, moments = loading.scene_spec(schema.Scene(**keys), None, {}), np.arange(0, 12, 0.004)[:, None]
-                wanted = 255 * simulated(compiler.built_in(scene["pattern"]), setup, moments, **spec)[:, own] ** 2.2
-            assert np.abs(wanted * output["brightness"] - strip.levels).max(axis=(1, 2)).min() <= 3, (
-                found,
-                self.pins(),
-            )
+            own = np.arange(first, first := first + len(strip.levels))
+            for zone in found["zones"].values():
+                inside = (own >= zone["first"]) & (own < zone["first"] + zone["count"])
+                gain = output["brightness"] * zone["on"] * (1 if found["streaming"] else zone["brightness"])
+                self._check_part(found, zone if zone["pattern"] else output["scene"], own[inside], gain)
+                own = own[~inside]
+            self._check_part(found, output["scene"], own, output["brightness"])
+
+    def _check_part(self, found, scene, own, gain):
+        """A zone's own scene must be the same at every pixel."""
+        scene, setup = scene or found, self.rig.virtual.config
+        if not len(own):
+            return
+        if not found["on"] or (scene["pattern"] == "off" and not found["streaming"]):
+            wanted = np.zeros((1, 1, 3))
+        elif found["streaming"] or scene["pattern"] in [show["name"] for show in found["shows"]]:
+            wanted = np.array([[SENT if found["streaming"] else STORED]])
+        else:
+            keys = {
+                key: scene[key] or None for key in ("pattern", "palette", "colors", "direction", "text", "controls")
+            }
+            spec, moments = loading.scene_spec(schema.Scene(**keys), None, {}), np.arange(0, 12, 0.004)[:, None]
+            wanted = 255 * simulated(compiler.built_in(scene["pattern"]), setup, moments, **spec)[:, own] ** 2.2
+        errors = np.abs(wanted * gain - self.pins()[own])
+        assert errors.max(axis=(1, 2)).min() <= 3, (found, self.pins())
