@@ -52,7 +52,7 @@ def with_runs(runs, colours=0, first=0):
 
 
 def deflated_show(changes):
-    """Version 2, written out from docs/standalone.md."""
+    """Version 2, written out from docs/files.md."""
     records = [struct.pack("<I", 40_000) + change for change in changes]
     stream = b"".join(record + struct.pack("<I", zlib.adler32(record)) for record in records)
     header = struct.pack("<4sBBHIII", b"PXSH", 2, 0, 0, len(changes[0]) // 3, len(changes), 40 * len(changes))

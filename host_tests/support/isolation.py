@@ -10,6 +10,7 @@ import warnings
 import pytest
 
 CAN_FORK = hasattr(os, "fork")
+_MOST_SECONDS = 3600 if os.environ.get("PIXELWIRE_LONG") else 600  # so that a test that hangs fails
 
 
 def started_once(start):
@@ -31,6 +32,7 @@ def run_in_a_copy(item, test):
         child = os.fork()
     if not child:
         status = 1
+        signal.alarm(_MOST_SECONDS)
         try:
             test()
             status = 0
