@@ -1,4 +1,4 @@
-"""Turns frames into the body of a show, in each version of the format (docs/standalone.md)."""
+"""Turns frames into the body of a show, in each version of the format (docs/files.md)."""
 
 import struct
 import zlib
