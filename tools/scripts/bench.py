@@ -43,6 +43,7 @@ _CASES: list[tuple[Callable[..., list[Row]], tuple[object, ...]]] = [
     (playing.own_patterns, ()),
     (playing.with_memory, ()),
     (playing.control_delay, ()),
+    (playing.zones, ()),
     (playing.show, ("noise", 1000, 30)),
     (playing.show, ("flicker", 600, 40)),
     *((plan.planned, (case,)) for case in plan.INSTALLATIONS),
