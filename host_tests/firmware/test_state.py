@@ -2,7 +2,8 @@
 
 import pytest
 
-from pixelwire_pico.state import changed, is_lit, state_of, with_state
+from pixelwire_pico.changes import is_lit
+from pixelwire_pico.state import changed, state_of, with_state
 from rig import output, setup_of
 
 FIRE, RAIN, OFF = ({"pattern": name} for name in ("fire", "rain", "off"))

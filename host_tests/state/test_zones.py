@@ -143,6 +143,13 @@ def test_a_zone_fades_by_itself_to_a_scene_from_the_shared_one_and_off(room):
     assert after(doors, 1.1) == [BLUE, DARK, DARK, RED]
 
 
+def test_new_wiring_in_the_middle_of_a_zones_fade_ends_it(room):
+    doors = room()
+    doors.cli("play fire --zone desk --fade 100")
+    doors.rig.use(output(pixels=3), standalone=STANDALONE)
+    assert after(doors) == [RED] * 3 and doors.pico.info()["last_error"] is None
+
+
 def test_a_show_and_a_pattern_in_micropython_play_in_a_zone(room):
     doors = room(gamma=1)
     doors.store("snow")

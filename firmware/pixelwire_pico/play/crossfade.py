@@ -20,22 +20,22 @@ _LONGEST_STEP_US = const(20_000)
 
 def give_way(player: Any, slot: int, scene: Scene | None, fade: int, *, is_a_style: bool) -> None:
     """Deal with what a slot of the player shows, as that scene takes its place. A mere style lets a fade go on."""
-    length_us, parts = player.fade_us if fade == CROSSFADE else 1000 * fade, player.parts_of(slot)
-    running = player.fades.pop(slot, None)
+    length_us, running = player.fade_us if fade == CROSSFADE else 1000 * fade, player.fades.pop(slot, None)
     if running and is_a_style and not length_us:
         running.incoming.close()
         running.incoming, player.fades[slot] = scene, running
         return
-    beneath = _Shared(player) if slot == SHARED or isinstance(parts[0], Output) else player.zones.beneath
-    old = running or player.scenes.get(slot, beneath)
-    try:
-        if length_us:
+    if length_us:
+        parts = player.parts_of(slot)
+        beneath = _Shared(player) if slot == SHARED or isinstance(parts[0], Output) else player.zones.beneath
+        try:
             new = Crossfade(scene or beneath, length_us, parts, is_asked_for=fade != CROSSFADE)
-            new.outgoing, player.fades[slot] = running.cut_short() if running else old, new
+            new.outgoing = running.cut_short() if running else player.scenes.get(slot, beneath)
+            player.fades[slot] = new
             return
-    except MemoryError:
-        pass
-    old.close()
+        except MemoryError:
+            pass
+    (running or player.scenes.get(slot, BLACK)).close()
 
 
 class Crossfade(Scene):
