@@ -4,6 +4,7 @@ from .hints import Fields
 from .light import Light
 from .play.scene import BLACK, SHARED, live
 from .settings import check_of
+from .system import name_pool  # noqa: F401
 
 
 def carry_out(request: Fields, light: Light, library_changes: int, beside_sender: bool) -> Fields:

@@ -12,6 +12,7 @@ def attach(light: Light, settings: Settings) -> State | None:
         name: old[name] for name in old if name == "fade" or name in settings or name in settings["standalone"]
     }
     if "zones" in settings and "zones" not in new:
+        from ..system import name_pool  # noqa: F401
         from .zone_fader import ZoneFader
 
         new["zones"] = ZoneFader(light)
