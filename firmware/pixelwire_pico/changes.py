@@ -138,7 +138,7 @@ def _make(change: StateChange, light: "Light", fade: int | None, beside_sender: 
         light.skipped = {}
     light.enter(after, afresh=moves and not insists, fade=shared_fade)
     if dimming is not None:
-        fader.aim(dimming)
+        fader.aim(dimming, switches="on" in change)
     if "zones" in change:
         light.followers["zones"].aim(change["zones"], fade if was_showing else 0)
     if "source" in change:
@@ -152,7 +152,7 @@ def _fade_of(slot: int, spec: Any, light: "Light", fade: int | None) -> int:
         looks = ("pattern", "show", "palette", "colors")
         is_new = running and any(running.incoming.spec.get(key) != (spec or {}).get(key) for key in looks)
         return _QUICK_MS if running and running.is_asked_for and is_new else 0
-    is_dark = not light.switch_ms or ("zones" in light.followers and light.followers["zones"].is_dark(slot))
+    is_dark = not light.switch_ms or ("zones" in light.followers and light.followers["zones"].is_unseen(slot))
     if fade == CROSSFADE or (fade and not is_dark and light.state["source"] == PLAYLIST):
         return fade
     return 1 if running else 0

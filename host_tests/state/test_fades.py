@@ -98,6 +98,14 @@ def test_a_change_in_mid_fade_goes_on_from_what_shows(lit, second):
     assert levels[-1, 0] == round(4095 * second["on"] * second.get("brightness", 1))
 
 
+def test_a_change_to_one_output_leaves_anothers_fade_alone(lit):
+    doors = lit(output(pixels=1), output(pixels=1, pin=3))
+    doors.cli("set --brightness 0.1 --output 1 --fade 100")
+    doors.cli("set --brightness 0.5 --output 2")
+    doors.run(0.6)
+    assert 240 < doors.pins()[0, 0] < 255 and doors.pins()[1, 0] == 128
+
+
 def test_a_sunrise_goes_on_through_a_new_colour_and_behind_a_stream(lit):
     doors = lit(output(pixels=1))
     doors.api(on=False, transition=0)

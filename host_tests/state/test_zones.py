@@ -150,6 +150,41 @@ def test_new_wiring_in_the_middle_of_a_zones_fade_ends_it(room):
     assert after(doors) == [RED] * 3 and doors.pico.info()["last_error"] is None
 
 
+def test_there_is_room_for_more_code_after_many_features_have_been_loaded(rig, cli, monkeypatch):
+    zones = [zone("a", 0, 1, color="2700K"), zone("b", 1, 2, color="white")]
+    rig.use(output("sk6812-rgbw", 4, skip=[3]), dither=True, zone=zones, standalone=STANDALONE).run(0.1)
+    Doors(rig, cli, monkeypatch).cli("off --fade 1 --save")
+    assert rig.pico.info()["last_error"] is None
+
+
+def test_any_name_comes_back_from_the_pico_as_it_was_given(rig, cli, monkeypatch):
+    name = 'Caf\u00e9 "\\ \U0001f469\u200d\U0001f373'
+    rig.use(output(pixels=1), zone=[zone(name, 0, 1)])
+    (doors := Doors(rig, cli, monkeypatch)).api(zones={name: {"on": False}})
+    assert not doors.state()["zones"][name]["on"] and name in doors.cli("info")
+
+
+def test_a_hidden_scene_does_not_show_through_a_fade(room):
+    doors = room(last=0)
+    doors.api(zones={"shelf": {"colors": ["blue"]}})
+    doors.run(0.1)
+    doors.rig.strips[0].frames.clear()
+    doors.home_assistant(effect="solid", color={"r": 0, "g": 255, "b": 0}, transition=0.5)
+    assert after(doors, 0.7) == [GREEN] * 3 and not any(each.levels[:, 0].any() for each in doors.rig.strips[0].frames)
+
+
+def test_on_gives_light_after_a_scene_of_all_off_and_after_a_zones_show_has_gone(room):
+    doors = room()
+    doors.store("snow")
+    doors.cli("play snow --zone shelf")
+    doors.cli("remove snow")
+    doors.cli("on --zone shelf")
+    doors.api(on=False, transition=0)
+    doors.restore(doors.told("Desk"), "Desk")
+    doors.api(on=True, transition=0)
+    assert after(doors) == [RED, BLUE, BLUE, RED]
+
+
 def test_a_show_and_a_pattern_in_micropython_play_in_a_zone(room):
     doors = room(gamma=1)
     doors.store("snow")

@@ -21,6 +21,7 @@ class Fader:
         share = 0 if light.state["source"] == DARK else light.installation.display.canvas.level / UNITY
         self._ramps = [Ramp(share * level) for level in self._levels_in(light.state)]
         self._note_limits(light.installation.display.canvas.level)
+        self._moved: list[Ramp] = []  # those whose targets the last change altered
         self._all_rise = False
         self._shown = self._quiet_ms = 0
 
@@ -33,14 +34,17 @@ class Fader:
     def _targets(self) -> list[float]:
         return [level * self._light.state["on"] for level in self._levels_in(self._light.state)]
 
-    def aim(self, ms: int) -> None:
-        """At what the state now says. A fall starts from what a power limit lets through, and a rise ends there.
+    def aim(self, ms: int, *, switches: bool = False) -> None:
+        """At what the state now says. Unless the change `switches`, outputs that it left alone keep their pace.
 
-        That does not hold if only some outputs move, since the others would take up the slack.
+        A fall starts from what a power limit lets through, and a rise ends there. That does not hold if only some
+        outputs move, since the others would take up the slack.
         """
         light, pairs = self._light, list(zip(self._ramps, self._targets()))
         all_fall = all(target < ramp.level or not ramp.level for ramp, target in pairs)
         for (ramp, target), most in zip(pairs, self._mosts):
+            if self._moved and ramp not in self._moved and not switches:
+                continue
             if all_fall and ramp.level > most:
                 ramp.start_from(max(target, most))
             ramp.aim(target, ms)
@@ -48,15 +52,17 @@ class Fader:
         light.followers = light.followers | {"fade": self}  # a new one, since a loop may be reading the old
         light.switch_ms = SWITCH_MS
         light.dim()
-        self.follow()
+        self._take_grades()
 
     def follow(self) -> None:
-        targets, canvas = self._targets(), self._installation.display.canvas
+        targets = self._targets()
         if len(targets) != len(self._ramps):
             return self._finish()
-        if targets != [ramp.target for ramp in self._ramps]:
-            return self.aim(SWITCH_MS)
-        levels = [ramp.level for ramp in self._ramps]
+        self._moved = [ramp for ramp, target in zip(self._ramps, targets) if ramp.target != target]
+        self.aim(SWITCH_MS) if self._moved else self._take_grades()
+
+    def _take_grades(self) -> None:
+        canvas, levels = self._installation.display.canvas, [ramp.level for ramp in self._ramps]
         grades = [output.grade for output in canvas.outputs]
         if len(set(zip(grades, levels))) > len(set(grades)):
             from ..draw.adjusting import adjust

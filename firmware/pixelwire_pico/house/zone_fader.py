@@ -14,9 +14,12 @@ class ZoneFader:
         self._were_at: list[float] = []  # each one's brightness, as the last change came
         self._is_moving = False
 
-    def is_dark(self, slot: int) -> bool:
-        number = slot - len(self._light.state["own"])
-        return number >= 0 and not self._ramps[number][0].level
+    def is_unseen(self, slot: int) -> bool:
+        """Whether its scene is in a zone that is dark, or is hidden under the zones' own."""
+        state = self._light.state
+        if slot >= len(state["own"]):
+            return not self._ramps[slot - len(state["own"])][0].level
+        return state["all_zoned"] and all(zone["scene"] for zone in state["zones"])
 
     def _brightness_of(self, number: int) -> float:
         """Above 0, the brightest of its colours still gives the chip's first step."""

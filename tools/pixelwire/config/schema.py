@@ -64,7 +64,7 @@ def _palette(value: object) -> object:
 
 def _zone_name(value: object) -> object:
     name = " ".join(str(value).split()) if isinstance(value, str | int) else ""
-    if not (0 < len(name) <= 32 and name.isprintable()):
+    if not 0 < len(name) <= 32 or any(unicodedata.category(each) in ("Cc", "Cs") for each in name):
         raise ValueError('must be text of 1 to 32 characters, such as "desk"')
     return unicodedata.normalize("NFC", name)
 

@@ -101,7 +101,9 @@ class _Resolver:
         elif change.colors:
             takes_them = old and self._report.zones_take_colours[number]
             scene = styled(old if old and takes_them else in_the_style_of(old or _STEADY, _STEADY), change)
-        elif "pattern" in change.model_fields_set or (change.on and old and name_of(old) == "off"):
+        elif "pattern" in change.model_fields_set or (
+            change.on and old and name_of(old) in ("off", *self._report.skipped)
+        ):
             scene = None
         elif change.model_fields_set & STYLES.keys():
             scene = styled(old or self._light["scene"], change)

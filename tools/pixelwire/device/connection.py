@@ -193,5 +193,13 @@ def take_replies(heard: bytearray) -> Iterator[tuple[int, dict[str, Any]]]:
         text = bytes(heard[at + pxw.HEADER_SIZE : end - pxw.CRC_SIZE])
         del heard[:end]
         at = 0
-        yield tag, json.loads(text.decode(errors="replace"), strict=False)
+        yield tag, json.loads(_decoded(text), strict=False)
     del heard[:-_MOST_REPLY_BYTES]
+
+
+def _decoded(text: bytes | bytearray) -> str:
+    """MicroPython keeps the two halves of an emoji's JSON escape apart, and writes each as UTF-8."""
+    try:
+        return text.decode(errors="surrogatepass").encode("utf-16", "surrogatepass").decode("utf-16")
+    except UnicodeError:
+        return text.decode(errors="replace")

@@ -136,7 +136,7 @@ class Translator:
                 own = table | self._scenes_for(effect, colour, view)
                 if command.get("brightness") == _brightness_of(view) and view["lit"]:
                     del own["brightness"]  # it is what was reported, and the true one is finer
-            change = self._change_of(own, now, restores="effect" in command and bool(colour))
+            change = self._change_of(own, now, restores=(effect, colour) in self._told)
             return changes.parsed(change if report.is_from_older_firmware else change | fade)
 
         return wanted
@@ -175,7 +175,12 @@ class ZoneTranslator(Translator):
         return {key: view[key] for key in ("pattern", *STYLES)}
 
     def _change_of(self, table: State, now: State, *, restores: bool) -> State:
-        """While the whole light is off, every zone is told as off. So one that is switched on comes on alone."""
+        """While the whole light is off, every zone is told as off.
+
+        So switching one off then changes nothing, and switching one on leaves the other zones dark.
+        """
+        if table.get("on") is False and not now["on"]:
+            return {}
         if not table.get("on") or self._view_of(now)["lit"]:
             return {"zones": {self.name: table}}
         if not (
