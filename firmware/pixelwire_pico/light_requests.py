@@ -2,9 +2,14 @@
 
 from .hints import Fields
 from .light import Light
+from .native import is_short_of_heap
 from .play.scene import BLACK, SHARED, live
 from .settings import check_of
-from .system import name_pool  # noqa: F401
+from .system import name_pool
+
+if name_pool.HAD_ROOM and not is_short_of_heap():  # then load now what would hold a slider's first move up
+    from . import applying, changes, settings_file, wiring  # noqa: F401
+    from .play import controls  # noqa: F401
 
 
 def carry_out(request: Fields, light: Light, library_changes: int, beside_sender: bool) -> Fields:

@@ -113,7 +113,8 @@ class Player(Source):
         try:
             scene = open_pattern(spec, self._settings, self._shape, self.parts_of(slot), old, self._least_lit)
         finally:
-            if len(self._settings["standalone"]["playlist"]) == 1 or is_short_of_heap():  # else they are soon needed
+            is_soon_needed = len(self._settings["standalone"]["playlist"]) > 1 or self.zones is not None
+            if not is_soon_needed or is_short_of_heap():
                 unload("play.library", "play.palettes", "play.program_format", "play.shape")
         if scene is None:
             from .code_pattern import CodePattern

@@ -12,5 +12,6 @@ _ROOMY_BYTES = const(48_000)
 _NAMES_LEFT = const(160)  # in the pool, at about the most
 
 gc.collect()
-for _number in range(_NAMES_LEFT if gc.mem_free() > _ROOMY_BYTES else 0):
+HAD_ROOM = gc.mem_free() > _ROOMY_BYTES
+for _number in range(_NAMES_LEFT if HAD_ROOM else 0):
     hasattr(gc, str(_number))

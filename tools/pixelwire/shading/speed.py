@@ -23,7 +23,7 @@ _PIXEL = {
 _STEP = 70  # to call a kernel on a row
 _RUN = 45  # for `place` to begin a run of evenly spaced pixels
 _FRAME_STEP = 200
-_PIECE = 90_000  # to draw a piece of a zone, beside its pattern
+_PIECE = 37_000  # to draw a piece of a zone, beside its pattern
 _UPDATE = 40_000  # to begin an update on an output
 
 
