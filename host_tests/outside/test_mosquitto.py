@@ -170,7 +170,7 @@ def test_a_broker_with_a_certificate_of_its_own(tmp_path, monkeypatch, url, trus
         place = home_assistant.Broker.at(url.format(tls=tls, plain=plain), None, trusted and tmp_path / trusted)
         light = home_assistant.HomeAssistant(place, print, said.append)
         light._publish = lambda **_: None
-        light.follow({"connected": True, "serial": "e661"})
+        light.follow({"connected": True, "serial": "e661", "zones": {}})
         eventually(lambda: said)
         light.close()
     assert re.search(message, said[0])
