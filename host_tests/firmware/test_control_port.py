@@ -103,7 +103,7 @@ def test_a_pc_that_never_reads_the_first_port_stalls_nothing(rig):
     port = rig.virtual.usb.ports[0]
     port.reading = False
     on_first_port(rig, line("info"), b"\x1e", line("info"))
-    rig.run(0.15)
+    rig.run(0.25)
     rig.send(ours(noise(4)))
     assert rig.shown() == noise(4)
     port.reading = True

@@ -110,6 +110,7 @@ def test_motion_follows_the_clock_across_the_tick_counters_wrap(rig):
     rig.repl("pass")
     timer._epoch_nanos = rig.virtual.machine.now - wrap_ns + 3e9
     rig.restart()
+    rig.state()  # which loads the code for changes
     rig.virtual.run_until(lambda: rig.virtual.machine.now - timer._epoch_nanos > wrap_ns - 0.6e9, step=0.05)
     rig.use(output("ucs8903", 1), gamma=1, standalone={"pattern": "rainbow", "colors": ["black", "red"], "fps": 50})
     rig.virtual.run_until(lambda: rig.virtual.machine.now - timer._epoch_nanos > wrap_ns + 0.1e9)
