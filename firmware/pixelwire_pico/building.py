@@ -184,9 +184,8 @@ def open_display(display: Display, settings: Settings) -> None:
     has_room = _free_bytes(wanted + _AMPLE_BYTES) > wanted
     for line in lines if has_room else ():
         line.buffers.append(line.encoder.new_buffer())
-    unload(
-        "memory", "wiring"
-    )  # each step's code goes before the next step's comes, since there may be room for only one
+    # Each step's code goes before the next step's comes, since there may be room for only one.
+    unload("memory", "wiring")
     _connect(display.wire, groups, alone, specs)
     unload("send.opening", "send.pio_source", "send.waveform")
     from .draw.adjusting import adjust

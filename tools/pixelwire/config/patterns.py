@@ -8,6 +8,7 @@ from pathlib import Path
 from .. import paths
 from ..errors import PixelwireError, nearest
 
+NAME_FORM = "[a-z][a-z0-9_]{0,31}"  # as a regular expression
 # No release has let anything of the user's have these names. Earlier ones allowed the other built-in patterns'.
 FIRST_NAMES = (
     *("off", "aurora", "breathe", "candle", "chase", "comet", "confetti", "fire", "gradient", "meteor", "noise"),
@@ -34,7 +35,7 @@ def usual_palette(name: str) -> str:
 def name_of(path: Path) -> str:
     """On the Pico, of a user's file."""
     name = re.sub("[- ]", "_", path.stem.lower())
-    if not re.fullmatch("[a-z][a-z0-9_]{0,31}", name):
+    if not re.fullmatch(NAME_FORM, name):
         raise PixelwireError(f"pattern {path.name!r}: name the file with up to 32 letters and digits, a letter first.")
     if name in FIRST_NAMES:
         raise PixelwireError(f"pattern {path.name!r}: there already is a pattern called {name!r}. Rename the file.")

@@ -120,10 +120,8 @@ class _Resolver:
 
     def _named_or_there(self, scene: schema.Scene) -> SceneSpec:
         """One that is already there stays, even if its show has gone."""
-        name, all_there = (
-            (scene.pattern or scene.show or "").strip().lower(),
-            playlist_of(self._light) + own_scenes(self._light),
-        )
+        name = (scene.pattern or scene.show or "").strip().lower()
+        all_there = playlist_of(self._light) + own_scenes(self._light)
         there = next((spec for spec in all_there if spec and name_of(spec) == name), None)
         try:
             return self._named(scene)

@@ -42,6 +42,10 @@ def check_output(number: int | None, count: int) -> None:
         raise PixelwireError(f"There is no output {number}. Choose from 1 to {count}.")
 
 
+def _board_of(settings: Settings) -> Board:
+    return all_boards().get(settings.get("board", ""), all_boards()["pico"])
+
+
 class Device:
     def __init__(self, port: Port, port_name: str, *, either_port: bool = False) -> None:
         """The port is closed if the Pico does not answer."""
@@ -99,7 +103,7 @@ class Device:
 
     @property
     def board(self) -> Board:
-        return all_boards().get(self.settings.get("board", ""), all_boards()["pico"])
+        return _board_of(self.settings)
 
     def says(self, key: str) -> bool:
         """Whether its `info` has this key, which earlier releases' may not."""
@@ -169,7 +173,7 @@ class Device:
         return settings | {"frame_port": self.settings["frame_port"]} if "frame_port" in self.settings else settings
 
     def checked(self, settings: Settings) -> Settings:
-        limits.check(settings, all_boards().get(settings["board"], all_boards()["pico"]))
+        limits.check(settings, _board_of(settings))
         return settings
 
     def edit_settings(

@@ -19,6 +19,7 @@ from pixelwire_pico.settings_types import SceneSpec
 
 from .. import paths
 from ..config import loading, patterns, schema
+from ..config.patterns import NAME_FORM
 from ..device import programs
 from ..device.change_schema import in_zone, parsed
 from ..device.names import UnknownNameError
@@ -38,7 +39,6 @@ from .state import change_in
 MOST_UPLOAD_BYTES = 100_000_000
 _MOST_JSON_BYTES = 256_000
 _FRESH_SECONDS = 3
-_NAME = "[a-z][a-z0-9_]{0,31}"  # of a pattern
 _PAGE = Path(__file__).with_name("page")
 _TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
 _Result = TypeVar("_Result")
@@ -134,7 +134,7 @@ class _Routes:
 
     async def source(self, request: web.Request) -> web.Response:
         name = request.match_info["name"].strip().lower()
-        if not (self._keeper.state["connected"] and re.fullmatch(_NAME, name)):
+        if not (self._keeper.state["connected"] and re.fullmatch(NAME_FORM, name)):
             return web.json_response({"source": (paths.PATTERNS / f"{_built_in(request)}.py").read_text("utf-8")})
         try:
             return web.json_response({"source": await self._media.ask(lambda pico: programs.source_of(pico, name))})
@@ -155,7 +155,7 @@ class _Routes:
 
     async def play_source(self, request: web.Request) -> web.Response:
         name = request.match_info["name"].strip().lower()
-        if not re.fullmatch(_NAME, name):
+        if not re.fullmatch(NAME_FORM, name):
             raise PixelwireError("Give it a name of up to 32 letters, digits and _, with a letter first.")
         translation = await self._translation(request)
         await self._media.change(parsed(in_zone(request.query.get("zone"), {"pattern": name})), translation.program)

@@ -119,9 +119,8 @@ class HomeAssistant:
         self._lock = threading.RLock()
         self._state: State = {}
         self._lights = {"": Translator()}  # the whole, and each zone by its key
-        self._announced: set[str] = (
-            set()
-        )  # the keys of the zones that the broker holds, from this run or an earlier one
+        # The keys of the zones that the broker holds, from this run or an earlier one.
+        self._announced: set[str] = set()
         self._sent: dict[str, str] = {}  # by topic, since the broker last connected
         self._name = self._last_word = ""
 

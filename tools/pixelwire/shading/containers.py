@@ -9,6 +9,7 @@ from typing import Any
 from . import arithmetic, doubtful_lists
 from .graph import Graph, Node, RefusalError
 from .values import (
+    SEQUENCES,
     UNSET,
     Instance,
     Maybe,
@@ -32,7 +33,6 @@ from .values import (
     truth_of,
 )
 
-_SEQUENCES = (tuple, list, str, bytes)
 _WIDEST_TABLE = 4096  # of whole numbers, among which one is looked for
 
 
@@ -48,7 +48,7 @@ def sure(graph: Graph, item: Any) -> Any:
 def entries_of(reading: Reading, value: Any) -> list[Any]:
     """Some may be a Maybe."""
     graph = reading.graph
-    if isinstance(value, (*_SEQUENCES, set, dict)):
+    if isinstance(value, (*SEQUENCES, set, dict)):
         check_size(graph, len(value))
         if isinstance(value, dict):
             return [Maybe(key, each.test) if isinstance(each, Maybe) else key for key, each in value.items()]
@@ -184,12 +184,12 @@ def subscript(reading: Reading, owner: Any, key: Any) -> Any:
     if (result := special(reading, owner, "__getitem__", key)) is not NotImplemented:
         return result
     if isinstance(owner, OneOf):
-        if isinstance(key, Node) and all(isinstance(option, _SEQUENCES) and option for option in owner.options):
+        if isinstance(key, Node) and all(isinstance(option, SEQUENCES) and option for option in owner.options):
             return _in_rows(reading, owner, key)
         return for_each(owner, lambda option: subscript(reading, option, key))
     if isinstance(owner, dict):
         return looked_up(reading, owner, key)
-    sequence = owner if isinstance(owner, _SEQUENCES) else entries_of(reading, owner)
+    sequence = owner if isinstance(owner, SEQUENCES) else entries_of(reading, owner)
     if isinstance(sequence, tuple | list) and Maybe in map(type, sequence):
         return _in_doubtful(reading, doubtful_lists.in_place(graph, sequence), key)
     if isinstance(key, slice):

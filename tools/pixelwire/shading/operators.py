@@ -10,6 +10,7 @@ from typing import Any
 from . import arithmetic, containers, integers
 from .graph import Graph, Node, RefusalError
 from .values import (
+    SEQUENCES,
     Instance,
     OneOf,
     PythonError,
@@ -54,7 +55,6 @@ _OPERATORS: dict[type[ast.AST], tuple[str, Callable[[Any, Any], Any], Callable[[
     ast.GtE: ("ge", operator.ge, lambda a, b: 1 - arithmetic.negative(a - b)),
 }
 _MIRRORS = {"lt": "gt", "gt": "lt", "le": "ge", "ge": "le"}
-_SEQUENCES = (tuple, list, str, bytes)
 
 
 def check_format(graph: Graph, text: str, values: Any) -> None:
@@ -96,7 +96,7 @@ def operate(reading: Reading, sign: ast.AST, a: Any, b: Any) -> Any:
     if name in _MIRRORS:
         a, b = containers.beside_infinity(a, b)
     if isinstance(a, Node) or isinstance(b, Node):
-        if on_nodes is None or isinstance(a, _SEQUENCES) or isinstance(b, _SEQUENCES):
+        if on_nodes is None or isinstance(a, SEQUENCES) or isinstance(b, SEQUENCES):
             raise RefusalError("this needs a number on each side. For a colour, write [c * v for c in colour].")
         return plain(on_nodes(as_node(graph, a), as_node(graph, b)))
     return _on_containers(reading, sign, a, b)
@@ -104,7 +104,7 @@ def operate(reading: Reading, sign: ast.AST, a: Any, b: Any) -> Any:
 
 def _on_containers(reading: Reading, sign: ast.AST, a: Any, b: Any) -> Any:
     graph, (name, on_known, _) = reading.graph, _OPERATORS[type(sign)]
-    sizes = [len(each) if isinstance(each, (*_SEQUENCES, set, dict)) else each for each in (a, b)]
+    sizes = [len(each) if isinstance(each, (*SEQUENCES, set, dict)) else each for each in (a, b)]
     if name == "mod" and isinstance(a, str | bytes):
         check_format(graph, str(a), b)
     elif name == "mul" and float in (type(a), type(b)):

@@ -15,6 +15,7 @@ from .graph import Graph, Node, RefusalError, TooLongError
 MOST_ITEMS = 65_536  # of a list, or of text
 _MOST_BITS = 256  # of a whole number
 _FEW = 16  # options, each of which is worth reading as a branch of its own
+SEQUENCES = (tuple, list, str, bytes)
 _SCALARS = (int, float, complex, str, bytes, type(None))
 UNSET: Any = object()
 
