@@ -17,6 +17,7 @@ from bench_headlines import HEADINGS, HEADLINES, headline
 from bench_pc import pc
 from bench_rig import Row, wire_fps
 from bench_streams import LEAST_RAW_BYTES
+from bench_zones import dark_zones, zones
 
 from pixelwire import PixelwireError
 
@@ -43,7 +44,8 @@ _CASES: list[tuple[Callable[..., list[Row]], tuple[object, ...]]] = [
     (playing.own_patterns, ()),
     (playing.with_memory, ()),
     (playing.control_delay, ()),
-    (playing.zones, ()),
+    (zones, ()),
+    (dark_zones, ()),
     (playing.show, ("noise", 1000, 30)),
     (playing.show, ("flicker", 600, 40)),
     *((plan.planned, (case,)) for case in plan.INSTALLATIONS),

@@ -94,24 +94,6 @@ def with_memory() -> list[Row]:
     return [*rows, Row("Each pattern with memory, likewise", result, "", "", cpu=max(r.cpu for r in rates.values()))]
 
 
-def zones() -> list[Row]:
-    """Each has a pattern and a brightness of its own. Then they all fade to other patterns, as the whole light dims."""
-    names = "fire", "rainbow", "plasma", "twinkle", "comet", "aurora", "candle", "waves"
-    tables = [
-        {"name": name, "first": 128 * at, "count": 128, "pattern": name, "brightness": 0.9}
-        for at, name in enumerate(names)
-    ]
-    rows, wire = [], f"wire {wire_fps('p1806', 1024):.1f}"
-    virtual, pico = started(installation("p1806", 1, 1024, zone=tables))
-    found = rate(virtual, 8, warm_up=4)
-    result = f"{found.fps:.1f} fps"
-    rows.append(Row("8 zones on 1024 p1806", result, wire, "30 fps", found.fps >= 30, found.cpu, free_heap(pico)))
-    others = {name: {"pattern": other} for name, other in zip(names, names[::-1], strict=True)}
-    changes.make(pico, changes.parsed({"zones": others, "brightness": 0.5, "transition": 60}))
-    found = rate(virtual, 6, warm_up=3)
-    return [*rows, Row("The same, with all of them in a fade", f"{found.fps:.1f} fps", cpu=found.cpu)]
-
-
 def control_delay() -> list[Row]:
     """From the request's first byte, on the first port, to the first frame that shows it."""
     setup = installation("p1806", 1, 100, standalone={"pattern": "solid", "palette": "rainbow", "speed": 0})
