@@ -174,7 +174,7 @@ def open_display(display: Display, settings: Settings) -> None:
     if "zones" in settings:
         from .draw.zone_mask import ZoneMask
 
-        skips = ZoneMask(settings, skips)
+        skips = ZoneMask(settings, outputs, skips)
     canvas = Canvas(outputs, groups, skips, display.wire)
     if settings.get("dither") or settings.get("blend"):  # their buffers come before any second ones
         from .draw.adjusting import smooth

@@ -125,11 +125,10 @@ def test_a_stream_takes_over_but_a_zone_that_is_off_stays_dark(room, smoothing):
     doors.sending = True
     assert after(doors, 0.3) == [list(SENT), DARK, DARK, list(SENT)]
     doors.sending = False
-    doors.rig.send(ours(bytes([9, 8, 7, 0] * 4), b"H"))
+    doors.rig.send(ours(bytes([9, 8, 7, 0] * 4), b"H", flags=2))
     assert after(doors) == [[9, 8, 7], DARK, DARK, [9, 8, 7]]
-    doors.rig.send(ours(bytes(GREEN * 4), flags=2))
-    doors.api(zones={"desk": {"on": True}})
-    assert after(doors, 0.6) == [GREEN] * 4
+    doors.api(zones={"desk": {"on": True}}, transition=0)
+    assert after(doors) == [[9, 8, 7]] * 4
 
 
 def test_a_zone_fades_by_itself_to_a_scene_from_the_shared_one_and_off(room):

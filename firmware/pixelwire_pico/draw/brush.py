@@ -18,6 +18,7 @@ class Brush:
         """Each output is drawn by its target's encoder, into one of its target's buffers."""
         self._targets = targets
         self._skips = skips
+        self._run_jobs = getattr(skips, "run_jobs", run_jobs)  # zones have their own
         self._tables: dict[Grade, tuple[Encoder, bytearray]] = {}
         self._white: Any = None  # the module, if a strip has a white LED
         whites = [encoder for _, encoder, _ in targets if encoder.channels == RGBW]
@@ -69,15 +70,17 @@ class Brush:
             for output, encoder, _ in self._targets:
                 if encoder.channels == RGB:
                     _fold_white(frame.start + RGBW * output.offset + RGB, frame.data, output.pixels)
-        return frame if self._skips is None or self._skips.darken_frame(frame) else None
+        if self._skips is not None:
+            self._skips.darken_frame(frame)
+        return frame
 
     def weigh(self, frame: Pixels) -> None:
         """Add up the codes that the frame would have at full scale, and draw nothing."""
-        _run(0, NEVER, frame.width, self._weighing, frame.data, frame.start, 0, self._white)
+        self._run_jobs(0, NEVER, frame.width, self._weighing, frame.data, frame.start, 0, self._white)
 
     def look_up(self, frame: Pixels, side: int, first: int, end: int) -> None:
         """These pixels of each strip, at its scale. A frame's parts must come in order."""
-        _run(first, end, frame.width, self._drawing, frame.data, frame.start, side, self._white)
+        self._run_jobs(first, end, frame.width, self._drawing, frame.data, frame.start, side, self._white)
 
     def render(self, source: Source, side: int) -> None:
         """At full scale, adding up the codes."""
@@ -86,9 +89,9 @@ class Brush:
             while first < pixels:  # a range with a named step would allocate
                 count = CHUNK if first + CHUNK < pixels else pixels - first
                 part.fill(working_levels, output, first, count)
+                output.grade.apply(working_levels, count, part.tone)
                 if self._skips is not None:
                     self._skips.darken_levels(working_levels, output, first, count)
-                output.grade.apply(working_levels, count, part.tone)
                 if encoder.channels == RGBW:
                     self._white.light_white(count, part, output)
                 aim(encoder.encoding, first, count, 0, 8)
@@ -102,16 +105,16 @@ class Brush:
 
 
 @micropython.viper
-def _run(first: int, end: int, width: int, jobs: object, data: object, start: int, side: int, white: object) -> object:
-    """Call each job's kernel. In bytecode, this loop would take as long as the kernels do."""
+def run_jobs(first: int, end: int, width: int, jobs: object, data: object, at: int, side: int, white: object) -> object:
+    """Call each job's kernel on a frame that is `at` this byte. In bytecode, the loop would take as long as they do."""
     for kernel, encoding, table, offset, buffers in jobs:  # type: ignore[attr-defined]
         words = ptr32(encoding)
         count = (end if end < words[int(PIXELS)] else words[int(PIXELS)]) - first
         if first == 0:
-            for at in range(int(CARRIES), int(CARRIES) + int(RGBW)):
-                words[at] = 0
+            for carry in range(int(CARRIES), int(CARRIES) + int(RGBW)):
+                words[carry] = 0
         if count > 0:
-            aim(encoding, first, count, start + width * (int(offset) + first), width)
+            aim(encoding, first, count, at + width * (int(offset) + first), width)
             if width < words[int(CHANNELS)]:
                 white.with_white(kernel, data, buffers[side], encoding, table)  # type: ignore[attr-defined]
             else:

@@ -24,12 +24,10 @@ class Skips:
         self._marks = marks
         self._jobs = [(output.offset, output.pixels, each) for output, each in zip(outputs, marks) if any(each)]
 
-    def darken_frame(self, frame: Pixels) -> bool:
-        """Says that it has done so."""
+    def darken_frame(self, frame: Pixels) -> None:
         data, start, width = frame.data, frame.start, frame.width
         for offset, pixels, marks in self._jobs:
             _darken(0, marks, pixels, data, start + offset * width, width)
-        return True
 
     def darken_levels(self, levels: bytearray, output: Output, first: int, count: int) -> None:
         _darken(first, self._marks[output.number], first + count, levels, -8 * first, 8)

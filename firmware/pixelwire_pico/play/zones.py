@@ -51,6 +51,7 @@ class Zones(Source):
     def __init__(self, settings: Settings, outputs: list[Output], mask: ZoneMask) -> None:
         super().__init__()
         self.tone, self.warmth, self.beneath = LINEAR, -1, _Beneath()
+        self._mask = mask
         self._zones = [_Zone(gains, self.beneath) for gains in mask.gains]
         self._no_zone = _Zone(array("I", [FULL]), self.beneath)
         self._pieces: list[list[Piece]] = [[] for _ in outputs]  # all of each one's pixels, if it has a zone
@@ -82,8 +83,10 @@ class Zones(Source):
     def dim(self, number: int, switch: float, brightness: float) -> bool:
         """Says whether that changed the zone."""
         zone, was = self._zones[number], (self._zones[number].switch[0], self._zones[number].dimmer[0])
+        if was[0] != round(FULL * switch):
+            self._mask.switch(number, round(FULL * switch))
         for channel in range(RGB):
-            zone.switch[channel], zone.dimmer[channel] = round(FULL * switch), round(FULL * brightness)
+            zone.dimmer[channel] = round(FULL * brightness)
         return was != (zone.switch[0], zone.dimmer[0])
 
     def fill(self, levels: bytearray, output: Output, first: int, count: int) -> None:
