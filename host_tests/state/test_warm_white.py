@@ -7,7 +7,7 @@ from doors import Doors
 from pixelwire import PixelwireError
 from pixelwire.config import colours
 from pixelwire.config.colours import colour_of
-from pixelwire_pico.draw import white
+from pixelwire_pico.draw import warm_white
 from rig import output, setup_of
 from shades import IMPORTS, matrix, program_of, simulated
 
@@ -58,7 +58,7 @@ def test_it_can_be_typed_wherever_a_colour_can():
 @pytest.mark.parametrize("white_led", [None, 6000])
 def test_the_white_led_gives_what_it_can_and_the_colour_is_still_right(lamps, white_led):
     doors, tint = lamps(white_led), np.array(colours.light_at(white_led or 3000))
-    assert np.abs(255 * np.array(colours.light_at(3000)) - [*white._USUAL_TINT]).max() < 1
+    assert np.abs(255 * np.array(colours.light_at(3000)) - warm_white.USUAL_TINT).max() < 1
     for kelvin, change in (
         (2856, lambda: doors.cli("play solid --color 2856K")),
         (4000, lambda: doors.api(color_temp=4000)),

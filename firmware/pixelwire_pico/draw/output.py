@@ -1,7 +1,7 @@
 """A strip, and the sources of pixels that can be drawn on one."""
 
 from ..chip import Chip
-from ..hints import OutputSpec
+from ..hints import Any, OutputSpec
 from ..native import const, micropython, ptr16
 from ..send.encoder import Encoder
 from ..system.kernels import widen
@@ -55,7 +55,7 @@ class Output:
         self.pixels: int = spec["pixels"]
         backup = spec.get("backup_pin") is not None
         self.encoder = Encoder(chip, self.pixels, spec.get("order", ""), spec.get("invert", False), backup)
-        self.white_tint = bytes(spec.get("white_tint", ()))
+        self.warm_white: Any = None  # warm_white.py gives it one, if a scene has a colour temperature
         self.buffers: list[bytearray] = []  # one, or two to take in turn
         self.grade: Grade  # given before it is drawn
 

@@ -11,14 +11,13 @@ from .output import RGB, RGBW, Output, Source
 
 _MOST_PIXELS = const(512)  # whose codes fit in the working levels
 _SAME_CODES = bytes(range(256)) * RGBW  # a table that changes nothing
-_USUAL_TINT = bytes((255, 122, 39))  # the red, green and blue light of a white LED of 3000 K
 _span = array("I", (0, 0))
 
 
 def light_white(count: int, source: Source, output: Output) -> None:
     """In the working levels."""
-    if source.warmth:
-        _extract_warm_white(count, working_levels, source.warmth, output.white_tint or _USUAL_TINT)
+    if source.warmth and output.warm_white is not None:
+        output.warm_white.light(count, source.warmth)
     else:
         extract_white(0, working_levels, count, source.calibration)
 
@@ -55,28 +54,3 @@ def extract_white(i: int, levels: ptr16, count: int, calibration: ptr8) -> objec
         levels[i + 2] -= int(white * blue >> 16)
         levels[i + 3] = white * (calibration[0] * 257 + 1) >> 16
         i += 4
-
-
-@micropython.viper
-def _extract_warm_white(count: int, levels: ptr16, warmth: int, tint: ptr8) -> object:
-    """The white LED gives as much of a colour temperature as its own tint allows, and the others make up the rest.
-
-    It may add a little too much blue, or the warmest temperatures would hardly use it. With less than full warmth,
-    the result lies between that and `extract_white`'s.
-    """
-    for at in range(0, 4 * count, 4):
-        share = (warmth if warmth >= 0 else levels[at + 3]) >> 7  # of 256
-        neutral = warm = 65535
-        for colour in range(3):
-            level = levels[at + colour]
-            if level < neutral:
-                neutral = level
-            if share:
-                room = (level + (levels[at] >> 4 if colour == 2 else 0)) * 255 // tint[colour]
-                if room < warm:
-                    warm = room
-        warm, neutral = warm * share >> 8, neutral * (256 - share) >> 8
-        for colour in range(3):
-            level = levels[at + colour] - neutral - (warm * (tint[colour] + 1) >> 8)
-            levels[at + colour] = level if level > 0 else 0
-        levels[at + 3] = warm + neutral

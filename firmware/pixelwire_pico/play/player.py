@@ -2,7 +2,7 @@
 
 from time import ticks_diff, ticks_us
 
-from ..draw.output import Output, Source
+from ..draw.output import RGBW, Output, Source
 from ..hints import TYPE_CHECKING, Callable, SceneSpec, Settings
 from ..native import bind, const, is_short_of_heap, unload
 from ..settings import SAFE
@@ -98,6 +98,10 @@ class Player(Source):
 
     def _open(self, slot: int, spec: SceneSpec, old: Scene) -> Scene:
         """Unless the `old` scene is BLACK, the new one goes on from where that has got to."""
+        if "kelvin" in spec and any(output.encoder.channels == RGBW for output in self._outputs):
+            from ..draw.warm_white import fit
+
+            fit(self._outputs, self._settings["outputs"])
         if "show" in spec:
             from .show import Show
 

@@ -6,7 +6,7 @@ from ..draw.colour import LINEAR, Grade
 from ..draw.output import RGB, Output, Source
 from ..draw.zone_mask import FULL, ZoneMask, window
 from ..hints import Any, Settings
-from ..native import bind, micropython, ptr16
+from ..native import bind
 from ..system.kernels import dim
 from ..zoning import pieces_of
 from .scene import OFF, SHARED, Scene
@@ -104,11 +104,5 @@ class Zones(Source):
         piece.output.grade.make_linear(levels, count, zone.source.tone)
         if zone.dimmer[0] < FULL:
             dim(levels, count, zone.dimmer, RGB)
-        if piece.output.encoder.channels > RGB:
-            _mark(zone.source.warmth, levels, count)
-
-
-@micropython.viper
-def _mark(warmth: int, levels: ptr16, count: int) -> object:
-    for at in range(3, 4 * count, 4):
-        levels[at] = warmth
+        if piece.output.warm_white is not None:
+            piece.output.warm_white.mark(levels, count, zone.source.warmth)
