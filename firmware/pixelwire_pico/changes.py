@@ -124,6 +124,8 @@ def _make(change: StateChange, light: "Light", fade: int | None, beside_sender: 
         from .house.fader import Fader
 
         fader = light.followers.get("fade") or Fader(light)
+    if "zones" in change:
+        light.followers["zones"].note_headroom()
     try:
         light.installation.apply(settings)
         for slot, (spec, was) in enumerate(zip(own_scenes(after), own_scenes(before))):

@@ -1,5 +1,7 @@
 """Fades of any length, from a door to the pins."""
 
+import functools
+
 import numpy as np
 import pytest
 
@@ -54,6 +56,16 @@ def test_a_sunset_and_a_sunrise_look_even_and_take_their_time(lit, limit):
     times, levels = watched(doors, lambda: doors.home_assistant(transition=2), 2.2)
     assert_even(times, levels[:, 0], 2)
     assert doors.pins()[0, 0] == top
+
+
+@pytest.mark.parametrize("rest", [{"on": False}, {"color": "blue"}], ids=["alone", "beside other light"])
+def test_a_zone_fades_evenly_under_a_power_limit(lit, rest):
+    zones = [{"name": "bed", "first": 0, "count": 1}, {"name": "rest", "first": 1, "count": 1} | rest]
+    doors = lit(output("lpd1886", 2, idle_milliamps=0), zone=zones, max_milliamps=18 if "on" in rest else 55)
+    assert doors.pico.info()["limiting"]
+    for line in ("off", "on"):
+        times, levels = watched(doors, functools.partial(doors.cli, f"{line} --zone bed --fade 1"), 1.15)
+        assert_even(times, levels[:, 0], 1, within=0.04 if "on" in rest else 0.06)
 
 
 def test_half_an_hour_passes_through_every_step_of_12_bits_and_ends_on_time():

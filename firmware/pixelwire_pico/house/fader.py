@@ -3,12 +3,12 @@
 from array import array
 
 from ..draw.colour import DITHER_STEPS, FAINT, Grade
-from ..draw.power import ALLOWANCE, CURRENT
 from ..hints import OutputSpec, State
 from ..light import SWITCH_MS, Light
 from ..native import const
 from ..state import DARK, STREAM
-from ..system.kernels import SCALE, UNITY
+from ..system.kernels import UNITY
+from .headroom import headroom_of
 from .ramp import Ramp
 
 _FLOWING_MS = const(100)  # while frames come more often than this, none needs drawing again
@@ -72,14 +72,8 @@ class Fader:
 
     def _note_limits(self, scale: int) -> None:
         """For each output, the level at which the last frame would just have met a power limit."""
-        limiter, self._mosts = self._installation.display.canvas.limiter, [1.0] * len(self._ramps)
-        if limiter is None or not scale:
-            return
-        total = sum(meter[CURRENT] for meter, _, _ in limiter.meters)
-        for meter, encoding, output in limiter.meters:
-            if meter[CURRENT]:
-                room = min(meter[ALLOWANCE] / meter[CURRENT], limiter.allowance / total)
-                self._mosts[output.number] = self._ramps[output.number].level * encoding[SCALE] / scale * room
+        factors = headroom_of(self._installation.display.canvas, scale)
+        self._mosts = [ramp.level * factors[at] if at in factors else 1 for at, ramp in enumerate(self._ramps)]
 
     def tick(self, elapsed_ms: int) -> None:
         shown = self._installation.display.shown

@@ -4,6 +4,9 @@ from ..draw.colour import PICTURE_GAMMA
 from ..hints import Any
 from ..light import SWITCH_MS, Light
 from ..play.scene import SHARED
+from ..state import PLAYLIST, name_of
+from ..zoning import scenes_seen
+from .headroom import headroom_of
 from .ramp import Ramp
 
 
@@ -13,6 +16,8 @@ class ZoneFader:
         self._ramps: list[tuple[Ramp, Ramp]] = []  # each zone's switch and brightness
         self._were_at: list[float] = []  # each one's brightness, as the last change came
         self._is_moving = False
+        self._leading: list[Ramp] = []  # see `_find_leading`
+        self._headroom = 0.0  # under a power limit, as a factor of the light; or 0 if that is not known
 
     def is_unseen(self, slot: int) -> bool:
         """Whether its scene is in a zone that is dark, or is hidden under the zones' own."""
@@ -40,6 +45,7 @@ class ZoneFader:
                 switch.aim(on, SWITCH_MS)
             if brightness != dimmer.target:
                 dimmer.aim(brightness, SWITCH_MS if dimmer.left_ms else 0)
+        self._find_leading()
         self._show()
 
     def aim(self, changes: list[Any], ms: int | None) -> None:
@@ -52,13 +58,43 @@ class ZoneFader:
                 dimmer.start_from(was_at if switch.level else dimmer.target)
                 dimmer.aim(dimmer.target, ms)
                 switch.aim(switch.target, ms)
+        self._find_leading()
+        for ramp in self._leading if self._is_limited_alone() else ():
+            if self._headroom < 1 and ramp.target < ramp.level:
+                ramp.start_from(max(ramp.target, ramp.level * self._headroom))
         self._show()
+
+    def _find_leading(self) -> None:
+        """The ramps that move, if they all go one way and give all of the light.
+
+        Only then does a power limit stop their zones. Beside other light, it dims that too, and they go on.
+        """
+        state: Any = self._light.state
+        moving = [[ramp for ramp in pair if ramp.left_ms] for pair in self._ramps]
+        still = [zone for zone, ramps in zip(state["zones"], moving) if not ramps]
+        others = scenes_seen(state | {"zones": still}, state["own"] + [state["scene"]])
+        self._leading = [ramps[0] for ramps in moving if ramps]
+        directions = {ramp.target > ramp.level for ramp in self._leading}
+        if len(directions) > 1 or any(scene and name_of(scene) != "off" for scene in others):
+            self._leading = []
+
+    def note_headroom(self) -> None:
+        """Before a change, since that resets the last frame's scale."""
+        canvas = self._light.installation.display.canvas
+        self._headroom = max(headroom_of(canvas, canvas.level).values(), default=0)
+
+    def _is_limited_alone(self) -> bool:
+        """Whether the headroom is the leading ramps' to use."""
+        return bool(self._headroom) and self._light.state["source"] == PLAYLIST and "fade" not in self._light.followers
 
     def tick(self, elapsed_ms: int) -> None:
         if self._is_moving:
-            for switch, dimmer in self._ramps:
-                switch.step(elapsed_ms)
-                dimmer.step(elapsed_ms)
+            if self._leading:
+                self.note_headroom()
+            leading = self._leading if self._is_limited_alone() else ()
+            for pair in self._ramps:
+                for ramp in pair:
+                    ramp.step(elapsed_ms, ramp.level * self._headroom if ramp in leading else 1)
             self._show()
 
     def _show(self) -> None:
