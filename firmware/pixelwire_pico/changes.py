@@ -207,11 +207,21 @@ def obey(press: str, light: "Light") -> None:
         make({"on": False}, light)
     elif light.state["source"] == STREAM:
         make({"source": PLAYLIST}, light)
+    elif _hides_the_playlist(light.state):
+        make({"on": False}, light)  # the next scene would not show, so the button is only a switch
     elif len(light.state["playlist"]) > 1:
         light.step()
         _note_change(light)
     else:
         _play_next_pattern(light)
+
+
+def _hides_the_playlist(state: State) -> bool:
+    if "zones" not in state:
+        return False
+    from .zoning import is_covered
+
+    return is_covered(state)
 
 
 def _play_next_pattern(light: "Light") -> None:

@@ -33,10 +33,15 @@ def is_open(zone: ZoneState) -> bool:
     return zone["on"] and zone["brightness"] > 0
 
 
+def is_covered(state: State) -> bool:
+    """Whether the zones' own scenes hide the shared one everywhere."""
+    return state.get("all_zoned", False) and all(zone["scene"] for zone in state["zones"] if is_open(zone))
+
+
 def scenes_seen(state: State, beneath: list[Any]) -> list[SceneSpec | None]:
     """`beneath` is what pixels in no zone play. So does a zone with no scene of its own."""
     own = [zone["scene"] for zone in state["zones"] if is_open(zone)]
-    return own if state["all_zoned"] and all(own) else own + beneath
+    return own if is_covered(state) else own + beneath
 
 
 def pieces_of(settings: Settings) -> list[tuple[int, int, int, int]]:

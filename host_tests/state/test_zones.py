@@ -199,7 +199,8 @@ def test_with_every_pixel_in_a_zone_the_whole_light_still_answers(room):
     assert doors.told()["state"] == "OFF"
     doors.rig.press()
     assert after(doors, 0.55) == [GREEN, BLUE, BLUE]
-    doors.home_assistant(state="OFF", transition=0)
+    doors.rig.press()
+    assert after(doors, 0.55) == [DARK] * 3
     doors.home_assistant(zone="shelf", transition=0)
     assert after(doors) == [GREEN, DARK, DARK]
     doors.api(colors=["red"])

@@ -5,7 +5,7 @@ from typing import Any, cast
 from pixelwire_pico.draw.colour import FAINT
 from pixelwire_pico.settings_types import SceneSpec, State, StateChange, ZoneState
 from pixelwire_pico.state import DARK, PLAYLIST, STREAM, changed, name_of, own_scenes, playlist_of, with_state
-from pixelwire_pico.zoning import is_open
+from pixelwire_pico.zoning import is_covered
 
 from ..config import limits, schema, zones
 from ..errors import PixelwireError
@@ -83,7 +83,7 @@ class _Resolver:
             fields["zones"] = self._zones(change.zone)
             if any(zone.name or zone.colors for zone in change.zone.values()) and not change.streaming:
                 fields.setdefault("source", PLAYLIST)
-        elif change.zone is None and (change.name or change.playlist or change.colors) and _is_covered(light):
+        elif change.zone is None and (change.name or change.playlist or change.colors) and is_covered(light):
             fields["zones"] = [{"scene": None} for _ in light["zones"]]  # or the choice would show nowhere
         return fields
 
@@ -209,11 +209,6 @@ class _Resolver:
                 brightness[number] = output.brightness
         fields: StateChange = {"brightness": brightness} if any(each.brightness is not None for each in outputs) else {}
         return fields if are_alike(own, self._light["own"]) and not self._sent else fields | {"own": own}
-
-
-def _is_covered(light: State) -> bool:
-    """Whether the zones' own scenes hide the shared one everywhere."""
-    return light.get("all_zoned", False) and all(zone["scene"] for zone in light["zones"] if is_open(zone))
 
 
 def _scaled(each: list[float], brightness: float) -> list[float]:
