@@ -86,9 +86,9 @@ def _start(light: Light, settings: Settings, watchdog: Watchdog) -> None:
         try:
             state = None
             if needs_followers(settings):
-                from .house.followers import attach
+                from .house import followers
 
-                state = attach(light, settings)
+                state = followers.start(light, settings)
                 unload("settings_file")
             try:
                 return light.start(settings, state)

@@ -5,8 +5,21 @@ from ..light import Light
 from ..native import unload
 
 
-def attach(light: Light, settings: Settings) -> State | None:
-    """Those that it has already stay as they are. Returns any state that is remembered from before they were there."""
+def start(light: Light, settings: Settings) -> State | None:
+    """Returns any state that is remembered from before the power came on."""
+    is_first = "remember" not in light.followers
+    attach(light, settings)
+    if not (is_first and "remember" in settings):
+        return None
+    from .remembered import recall
+
+    state = recall(settings)
+    unload("house.remembered")
+    return state
+
+
+def attach(light: Light, settings: Settings) -> None:
+    """Those that it has already stay as they are."""
     old = light.followers
     light.followers = new = {
         name: old[name] for name in old if name == "fade" or name in settings or name in settings["standalone"]
@@ -20,11 +33,7 @@ def attach(light: Light, settings: Settings) -> State | None:
         from .daily import Daily
 
         new["daily_hours"] = Daily(light)
-    if "remember" not in settings or "remember" in new:
-        return None
-    from .remembered import recall
-    from .remembering import Remembering
+    if "remember" in settings and "remember" not in new:
+        from .remembering import Remembering
 
-    new["remember"], state = Remembering(light), recall(settings)
-    unload("house.remembered")
-    return state
+        new["remember"] = Remembering(light)
