@@ -86,6 +86,18 @@ def test_patterns_run_along_each_zone_across_outputs_and_chunks_and_the_rest_is_
     assert np.abs(np.concatenate([strip.levels for strip in rig.strips]) - wanted).max() <= 1
 
 
+def test_an_outputs_own_scene_is_that_of_a_zone_which_covers_it(rig):
+    scene, seen = {"pattern": "rainbow", "speed": 0, "direction": "reverse"}, []
+    for own, zones in (({"standalone": scene}, []), ({}, [zone("a", 2, 5, **scene)])):
+        rig.use(output(pixels=2), output(pixels=5, pin=3, **own), zone=zones, standalone=STANDALONE).played(1)
+        seen.append(rig.shown())
+        lime = {"pattern": "solid", "colors": ["lime"], "direction": None}
+        rig.change(**{"zones": {"a": lime}} if zones else {"outputs": [{}, {"scene": lime}]})
+        rig.run(0.1)
+        assert rig.shown() == bytes(RED * 2 + GREEN * 5)
+    assert seen[0] == seen[1] and len(set(seen[0])) > 4
+
+
 @pytest.mark.parametrize("door", ["command", "api", "assistant"])
 def test_each_door_changes_one_zone_and_no_more(room, door):
     doors = room()
