@@ -46,7 +46,7 @@ check-outside: $(EMULATOR) ## Run the tests that need Chromium, Mosquitto, nginx
 clean: ## Remove the environment, and anything built
 	rm -rf .venv build dist
 
-$(EMULATOR): | $(READY)
+$(EMULATOR): $(wildcard tools/scripts/faster_emulator.*) | $(READY)
 	$(BIN)/python tools/scripts/faster_emulator.py
 	touch $@
 

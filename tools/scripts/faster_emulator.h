@@ -1,35 +1,8 @@
-/* What faster_emulator.py puts in place of the slowest calls in the emulator's C. No instruction's meaning is here. */
+/* What faster_emulator.py puts in place of the slowest calls in the emulator's C. No instruction is decoded here. */
 
 #define PY_SSIZE_T_CLEAN
 #include <Python.h>
 #include <stdint.h>
-#include <structmember.h>
-
-/* An attribute that is read before each instruction. If it is a slot, its place is looked up only once. */
-static inline PyObject *quick_attribute(PyObject *owner, PyObject *name) {
-    static PyTypeObject *known;
-    static Py_ssize_t offset;
-    if (Py_TYPE(owner) != known) {
-        PyObject *slot = PyDict_GetItem(Py_TYPE(owner)->tp_dict, name);
-        offset = slot && Py_IS_TYPE(slot, &PyMemberDescr_Type) ? ((PyMemberDescrObject *)slot)->d_member->offset : 0;
-        known = (PyTypeObject *)Py_NewRef(Py_TYPE(owner));
-    }
-    PyObject *value = offset ? *(PyObject **)((char *)owner + offset) : NULL;
-    return value ? Py_NewRef(value) : PyObject_GetAttr(owner, name);
-}
-
-/* Reads of memory, without a copy of the view's description for each. */
-#define quick_read_uint16(view, at, _) little_endian((const uint8_t *)(view).data + (at), 2)
-#define quick_read_uint32(view, at, _) little_endian((const uint8_t *)(view).data + (at), 4)
-
-static inline uint32_t little_endian(const uint8_t *bytes, int size) {
-    uint32_t low = bytes[0] | bytes[1] << 8;
-    return size == 2 ? low : low | bytes[2] << 16 | (uint32_t)bytes[3] << 24;
-}
-
-/* The method's own body, with no search for it. */
-#define quick_check_condition(arguments, _) \
-    __pyx_pf_8rp2040py_6native_15_cortex_m0_core_12CortexM0Core_6check_condition((void *)(arguments)[0], (arguments)[1])
 
 /* The flash's cache: 16 kB, in two ways, with lines of 8 bytes (RP2040 datasheet, section 2.6.3.1). Its state is in the
    last 16 kB of the emulator's 16 MB of flash, where each module, and bench_rig.py, can reach it. */
@@ -57,6 +30,94 @@ static inline uint32_t pass_cache(char *flash, uint32_t address) {
 static inline int take_stall(char *flash) {
     flash_cache *cache = CACHE_IN(flash);
     int stall = cache->miss_cycles > 0 ? cache->stall : 0;
-    cache->stall -= stall;
+    if (stall) {
+        cache->stall = 0;
+    }
     return stall;
 }
+
+/* virtual/divider.py again, since MicroPython divides at each look-up of a name. Its state follows the cache's. */
+typedef struct {
+    uint32_t dividend, divisor, quotient, remainder, status;
+} divider;
+
+#define DIVIDER_IN(flash) ((divider *)(CACHE_IN(flash) + 1))
+
+static uint32_t read_divider(divider *state, uint32_t at) {
+    switch (at & 0x1C) {
+    case 0x10:
+        state->status = 1;
+        return state->quotient;
+    case 0x14:
+        return state->remainder;
+    case 0x18:
+        return state->status == 3 ? 3 : 1; /* it starts as erased flash */
+    }
+    return at & 4 ? state->divisor : state->dividend;
+}
+
+static void write_divider(divider *state, uint32_t at, uint32_t value) {
+    state->status = 3;
+    if (at & 0x10) {
+        *(at & 4 ? &state->remainder : &state->quotient) = value;
+        return;
+    }
+    *(at & 4 ? &state->divisor : &state->dividend) = value;
+    int64_t dividend = at & 8 ? (int64_t)(int32_t)state->dividend : state->dividend;
+    int64_t divisor = at & 8 ? (int64_t)(int32_t)state->divisor : state->divisor;
+    state->quotient = divisor ? dividend / divisor : dividend < 0 ? 1 : -1;
+    state->remainder = divisor ? dividend % divisor : dividend;
+}
+
+/* The CPU's aligned accesses to RAM and the divider, and its reads of flash, with no call. Others go their usual way. */
+#define IN_RAM(bits, at) ((at) - 0x20000000U < 264 * 1024 && !((at) & (bits / 8 - 1)))
+#define IN_FLASH(bits, at) ((at) >> 24 == 0x10 && !((at) & (bits / 8 - 1)))
+#define IN_DIVIDER(bits, at, words) (bits == 32 && (at) - 0xD0000060U < 4 * words && !((at) & 3))
+
+static int has_called; /* this instruction went the usual way, so it may have failed, or have stopped the machine */
+#define read_has_failed() (has_called && PyErr_Occurred())
+#define CALL(method) ({ __auto_type result = method; has_called = 1; result; })
+
+#define quick_read(bits, chip, address, _) ({ \
+    uint32_t at = (address); \
+    IN_FLASH(bits, at) ? *(uint##bits##_t *)(chip->_flash.data + (pass_cache(chip->_flash.data, at) & 0xFFFFFF)) \
+    : IN_RAM(bits, at) ? *(uint##bits##_t *)(chip->_sram.data + (at & 0xFFFFFF)) \
+    : IN_DIVIDER(bits, at, 7) ? read_divider(DIVIDER_IN(chip->_flash.data), at) \
+    : CALL(chip->__pyx_vtab->read_uint##bits(chip, at, 0)); \
+})
+
+#define quick_write(bits, chip, address, value, _) ({ \
+    uint32_t at = (address); \
+    IN_RAM(bits, at) ? (*(uint##bits##_t *)(chip->_sram.data + (at & 0xFFFFFF)) = (value), Py_NewRef(Py_None)) \
+    : IN_DIVIDER(bits, at, 6) ? (write_divider(DIVIDER_IN(chip->_flash.data), at, value), Py_NewRef(Py_None)) \
+    : CALL(chip->__pyx_vtab->write_uint##bits(chip, at, value, 0)); \
+})
+
+#define quick_u32(number, _) ((uint32_t)(number))
+#define quick_s32(number, _) ((int32_t)(number))
+
+/* The method's own body, with no search for it. */
+static unsigned int condition;
+#define quick_check_condition(arguments, _) \
+    __pyx_pf_8rp2040py_6native_15_cortex_m0_core_12CortexM0Core_6check_condition((void *)(arguments)[0], (arguments)[1])
+
+/* What the emulator's loop calls in place of a single instruction. It runs them, and moves the clock on, for as long as
+   the loop would have nothing else to do. That holds since machine.py steps PIO by alarms. The last one's cycles are
+   given back, for the loop to tick. It is defined after the emulator's own C, whose types it needs. */
+static int quick_run(void *core, int _);
+
+#define DEFINE_QUICK_RUN \
+    __attribute__((flatten)) static int quick_run(void *any, int _) { \
+        struct __pyx_obj_8rp2040py_6native_15_cortex_m0_core_CortexM0Core *core = any; \
+        __auto_type clock = core->rp2040->clock; \
+        for (int left = 4096;; left--) { \
+            has_called = 0; \
+            int cycles = __pyx_f_8rp2040py_6native_15_cortex_m0_core_12CortexM0Core_execute_instruction(core, 1); \
+            double then = clock->_nanos_counter + 8 * cycles; \
+            int is_alarm_due = (PyObject *)clock->_next_alarm != Py_None && clock->_next_alarm->nanos <= then; \
+            if (cycles < 0 || has_called || core->waiting || is_alarm_due || !left) { \
+                return cycles; \
+            } \
+            clock->_nanos_counter = then; \
+        } \
+    }

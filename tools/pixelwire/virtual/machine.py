@@ -81,8 +81,6 @@ class _TimedPio:
 
 
 class Machine:
-    __slots__ = ("__dict__", "stopped")  # `stopped` is read before each instruction, and a slot is quicker
-
     def __init__(self, flash: bytes, serial: bytes) -> None:
         self.rp2040: Any = RP2040()
         self.clock: Any = self.rp2040.clock  # of cycles
