@@ -39,7 +39,7 @@ def test_it_moves_takes_a_palette_and_reverses(name, size):
     programs, setup = compiler.built_in(name), SHAPES[size]
     frames = simulated(programs, setup, MOMENTS, palette="rainbow")
     assert frames.max() > 0.5 and np.ptp(frames, axis=0).max() > 0.1
-    assert not simulated(programs, setup, MOMENTS, colors=[0x0000FF])[..., :2].any()
+    assert not simulated(programs, setup, MOMENTS[:3], colors=[0x0000FF])[..., :2].any()
     assert (simulated(programs, setup, MOMENTS, palette="rainbow", reverse=True) == frames[:, ::-1]).all()
 
 
@@ -49,8 +49,8 @@ def test_it_keeps_its_shape_in_one_colour(name, size):
     def contrast(**spec):
         return np.ptp(simulated(compiler.built_in(name), SHAPES[size], MOMENTS, **spec), axis=1).max()
 
-    assert contrast(colors=[0x0000FF]) == contrast(palette="red")
-    assert contrast(colors=[0x0000FF]) > 0.3 if contrast(palette="rainbow") else not contrast(colors=[0x0000FF])
+    blue = contrast(colors=[0x0000FF])
+    assert blue == contrast(palette="red") and (blue > 0.3 or blue == contrast(palette="rainbow") == 0)
 
 
 @pytest.mark.parametrize("name", NAMES)

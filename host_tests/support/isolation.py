@@ -3,6 +3,7 @@
 A Pico is started once. Each test that uses it runs in a forked process, and so on a copy.
 """
 
+import gc
 import os
 import signal
 import warnings
@@ -32,6 +33,7 @@ def run_in_a_copy(item, test):
         child = os.fork()
     if not child:
         status = 1
+        gc.freeze()  # or each collection would visit, and so copy, all that the parent holds
         signal.alarm(_MOST_SECONDS)
         try:
             test()
