@@ -1,8 +1,14 @@
 """The models must be as strict as the world, or nothing that they pass means anything."""
 
+import math
+
+import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from inputs import BITS, clocking, pulses
+from pixelwire.scope.pulses import Judge
 from pixelwire.virtual.strips import model_of
 from pixelwire_pico.chips import CHIPS
 from rig import noise, ours, output
@@ -56,3 +62,17 @@ def test_the_usb_host_sends_unasked_and_again_when_it_is_refused(rig):
     packets = 3016 // 64
     assert port.refusals - refusals >= packets
     assert port.sent_at - began > 2 * packets * 1e6 / 19
+
+
+@given(st.lists(st.sampled_from([400, 900, 90_000]), max_size=30), st.sets(st.integers(0, 30)))
+def test_bursts_are_the_same_however_often_the_edges_are_looked_at(gaps, looks):
+    times, judge, edges, found = np.cumsum([0, *gaps]).tolist(), Judge(CHIPS["p1806"]), [], []
+    for number, time in enumerate(times):
+        edges.append(time)
+        found += judge.bursts(edges, time) if number in looks else []
+    found += judge.bursts(edges, math.inf)
+    last_falls = [
+        fall for fall, rise in zip(times[1::2], [*times[2::2], math.inf], strict=False) if rise - fall > 80_000
+    ]
+    assert [falls[-1] for _, falls in found] == last_falls
+    assert [time for rises, _ in found for time in rises] + edges[::2] == times[::2]

@@ -43,6 +43,7 @@ class Judge:
     fault_count: int = 0
     pulse_count: int = 0
     _last_fall: float | None = None
+    _unended: int = 0  # edges that are known to end no burst, so that a long frame is not read again and again
 
     def measure(self, name: str, values: Times, at: Times) -> None:
         if not len(values):
@@ -74,20 +75,22 @@ class Judge:
 
     def bursts(self, edges: list[float], now: float) -> list[tuple[Times, Times]]:
         """Take the rises and falls of each run of pulses that a long enough low has ended."""
-        if len(edges) < 2:
+        quiet, whole = 1000 * (self.chip.latch_us or self.chip.reset_us), len(edges) // 2 * 2
+        skipped, self._unended = self._unended, max(0, whole - 2)
+        lows = np.diff([*edges[skipped + 1 :], now])[::2]
+        ends = (np.flatnonzero(lows > quiet) + 1 + skipped // 2).tolist()
+        if not ends:
             return []
-        quiet = 1000 * (self.chip.latch_us or self.chip.reset_us)
-        whole = len(edges) // 2 * 2
         times = np.array(edges[:whole])
         rises, falls = times[0::2], times[1::2]
-        following = np.append(rises[1:], edges[whole:] or [now])[: len(falls)]
         found, first = [], 0
-        for last in (np.flatnonzero(following - falls > quiet) + 1).tolist():
+        for last in ends:
             if self._last_fall is not None:
                 self.measure("reset", rises[first : first + 1] - self._last_fall, rises[first:])
             found.append((rises[first:last], falls[first:last]))
             first, self._last_fall = last, falls[last - 1]
         del edges[: 2 * first]
+        self._unended = max(0, self._unended - 2 * first)
         return found
 
     def single_wire(self, rises: Times, falls: Times) -> NDArray[np.uint8]:
