@@ -6,6 +6,7 @@ that only annotations use, are dropped. Every line keeps its number, and nothing
 """
 
 import ast
+import functools
 from collections import Counter
 from collections.abc import Iterator
 
@@ -65,12 +66,15 @@ class _Module:
                 if source and alias.name in source.exported and self._bindings[_name_of(alias)] == 1:
                     self._folded[_name_of(alias)] = source.exported[alias.name]
 
+    @functools.cached_property
+    def _evaluated(self) -> list[tuple[ast.Name, bool]]:
+        return [
+            each for statement in self._body if statement not in self._defined for each in _evaluated_names(statement)
+        ]
+
     def _names(self) -> Iterator[tuple[ast.Name, bool]]:
         """Each name that the Pico would look up, and whether it can be folded."""
-        for statement in self._body:
-            if statement not in self._defined:
-                for name, is_in_string in _evaluated_names(statement):
-                    yield name, name.id in self._folded and not is_in_string
+        return ((name, name.id in self._folded and not is_in_string) for name, is_in_string in self._evaluated)
 
     def _looked_up(self) -> set[str]:
         return {name.id for name, folds in self._names() if not folds}
