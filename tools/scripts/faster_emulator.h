@@ -73,6 +73,7 @@ static void write_divider(divider *state, uint32_t at, uint32_t value) {
 #define IN_RAM(bits, at) ((at) - 0x20000000U < 264 * 1024 && !((at) & (bits / 8 - 1)))
 #define IN_FLASH(bits, at) ((at) >> 24 == 0x10 && !((at) & (bits / 8 - 1)))
 #define IN_DIVIDER(bits, at, words) (bits == 32 && (at) - 0xD0000060U < 4 * words && !((at) & 3))
+#define CPUID 0xD0000000U /* which MicroPython reads to find its thread's state. There is only core 0. */
 
 static int has_called; /* this instruction went the usual way, so it may have failed, or have stopped the machine */
 #define read_has_failed() (has_called && PyErr_Occurred())
@@ -82,6 +83,7 @@ static int has_called; /* this instruction went the usual way, so it may have fa
     uint32_t at = (address); \
     IN_FLASH(bits, at) ? *(uint##bits##_t *)(chip->_flash.data + (pass_cache(chip->_flash.data, at) & 0xFFFFFF)) \
     : IN_RAM(bits, at) ? *(uint##bits##_t *)(chip->_sram.data + (at & 0xFFFFFF)) \
+    : at == CPUID ? 0 \
     : IN_DIVIDER(bits, at, 7) ? read_divider(DIVIDER_IN(chip->_flash.data), at) \
     : CALL(chip->__pyx_vtab->read_uint##bits(chip, at, 0)); \
 })
