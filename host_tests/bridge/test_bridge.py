@@ -46,7 +46,7 @@ class Bridge:
         if old:
             old.close()
 
-    def send(self, protocol, *packets, wait=0.03):
+    def send(self, protocol, *packets, wait=0.015):
         """Returns the frames that these packets made."""
         self.frames.clear()
         for packet in packets:

@@ -107,7 +107,7 @@ def test_controls_are_part_of_the_state_and_keep_stores_them_with_the_source(rig
 
 
 def test_a_pattern_that_does_not_fit_is_refused_before_anything_is_sent(rig):
-    rig.use(*(output(pixels=1600, pin=pin) for pin in range(8)))
+    rig.use(*(output(pixels=1600, pin=pin) for pin in range(8)), power_pin=20)  # so that black is not sent
     before = rig.state()
     for attempt in (lambda: rig.change(pattern="pond"), lambda: play(rig, LIFE)):
         with pytest.raises(PixelwireError, match=r"needs \d+ kB of the Pico's memory"):

@@ -6,6 +6,7 @@ from pixelwire.virtual import direct
 from rig import Rig, noise, ours, output, setup_of
 
 HOLDS = {"pattern": "off", "after_stream": "hold"}
+NO_BLACK = {"power_pin": 20, "power_settle": 0}  # then none is sent, which on long strips saves the emulator much time
 
 
 def holding_a_picture(rig, pixels):
@@ -24,7 +25,8 @@ def test_a_pico_with_room_takes_smoothing_on_and_off_and_keeps_its_picture(rig, 
 
 
 def test_smoothing_takes_its_room_from_the_buffers_that_only_add_speed(rig):
-    settings = rig.use(*(output(pixels=660, pin=pin) for pin in range(2, 18, 2)), standalone=HOLDS).pico.settings
+    rig.use(*(output(pixels=660, pin=pin) for pin in range(2, 18, 2)), standalone=HOLDS, **NO_BLACK)
+    settings = rig.pico.settings
     assert rig.pico.info()["free_heap"] < 16 * 5280  # which blending needs
     rig.pico.connection.ask("apply", settings=settings | {"blend": True})
     assert rig.pico.connection.ask("settings")["settings"]["blend"]
@@ -32,7 +34,7 @@ def test_smoothing_takes_its_room_from_the_buffers_that_only_add_speed(rig):
 
 
 def test_a_pattern_takes_its_room_from_the_second_frame_and_frames_still_show():
-    rig = Rig(setup_of(*(output(pixels=1700, pin=pin) for pin in range(2, 18, 2))), connect=False)
+    rig = Rig(setup_of(*(output(pixels=1700, pin=pin) for pin in range(2, 18, 2)), **NO_BLACK), connect=False)
     rig.virtual.run_until(rig.virtual.is_up, most=10)
     rig.reconnect()
     assert rig.pico.info()["wide_frames"]

@@ -238,9 +238,9 @@ def test_save_stores_only_that_zones_change(room):
     assert (desk["off"], desk.get("brightness"), shelf) == (True, None, zone("shelf", 0, 1))
 
 
-@pytest.mark.parametrize("zones", [[{}], [{}, {"of": 1}], [{}, {"name": "x"}], [{}, {"brightness": 2}]], ids=str)
-def test_the_pico_refuses_zones_that_do_not_fit(room, zones):
+def test_the_pico_refuses_zones_that_do_not_fit(room):
     before = (doors := room()).state()
-    with pytest.raises(PixelwireError):
-        doors.pico.connection.ask("change", change={"on": False, "zones": zones})
-    assert doors.state() == before
+    for zones in ([{}], [{}, {"of": 1}], [{}, {"name": "x"}], [{}, {"brightness": 2}]):
+        with pytest.raises(PixelwireError):
+            doors.pico.connection.ask("change", change={"on": False, "zones": zones})
+        assert doors.state() == before
