@@ -1,4 +1,4 @@
-"""The settings (docs/files.md), which the PC makes from the user's configuration."""
+"""The settings (settings_types.py), which the PC makes from the user's configuration."""
 
 import json
 from binascii import crc32

@@ -69,6 +69,8 @@ class ZoneSpec(TypedDict):
 
 
 class Settings(LimitSpec):
+    """The configuration's keys, but with the shared colour keys copied into each output, and always a playlist."""
+
     format: int
     outputs: list[OutputSpec]
     standalone: StandaloneSpec
@@ -85,7 +87,7 @@ class Settings(LimitSpec):
     patterns: NotRequired[list[str]]  # the user's own
     kept_patterns: NotRequired[list[str]]  # those of them that were stored as they played, and not by a flash
     layout: NotRequired[bool]  # whether there is a file of it
-    skip_file: NotRequired[bool]
+    skip_file: NotRequired[bool]  # in place of each output's `skip`
     shape_bytes: NotRequired[int]  # of the shape's file, if there is one
     shape_check: NotRequired[int]
     sender_cells: NotRequired[int]  # of the picture that senders send, if the layout applies to them

@@ -2,6 +2,10 @@
 
 A frame is weighed by the sums of its codes at full scale. Dimming rounds codes down, or carries what it cuts off to the
 next pixel, so the dimmed sums cannot be more than the scale promises.
+
+An 8-bit frame gets its sums from a first pass through the table, and its scale as each code is looked up again. Any
+other is drawn at full scale, and its codes are dimmed where they lie. Nothing is kept from frame to frame, so a steady
+picture gets a steady scale.
 """
 
 from ..hints import Any

@@ -15,6 +15,8 @@ def marks_of(skip: list[int], pixels: int) -> bytearray:
 
 
 class Skips:
+    """Their file is a byte for its format, and then each output's marks."""
+
     def __init__(self, settings: Settings, outputs: list[Output]) -> None:
         marks = [marks_of(spec.get("skip", []), spec["pixels"]) for spec in settings["outputs"]]
         if settings.get("skip_file"):

@@ -1,4 +1,4 @@
-"""The file of the state as it was left (docs/files.md). It is on the heap only while it is read or written."""
+"""The file of the state as it was left. It is on the heap only while it is read or written."""
 
 import json
 import os

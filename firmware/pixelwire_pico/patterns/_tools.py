@@ -1,6 +1,15 @@
 """Tables and kernels for users' patterns that have `render`.
 
 A field holds two values a pixel: PLACE in the palette, and LIGHT.
+
+`render(field, first, count, total, ms)` fills the field for `count` pixels, from `first`, of a strip of `total`. Both
+values run from 0 to 65535, and `ms` wraps at 2**24. For speed, use these kernels, or viper, for anything that is done
+to each pixel. The pattern's file may also give a PALETTE; and WRAPS = False, if its last colour should not blend into
+its first. For example:
+
+    def render(field, first, count, total, ms):
+        along(field, first, count, total, turn(ms, 10))
+        fill(LIGHT, field, count, 65535 << 8, 0)  # full light; `fill` takes 8 more bits
 """
 
 import math

@@ -1,4 +1,4 @@
-"""A compiled `shade` pattern (docs/architecture.md). The PC uses this module too.
+"""A compiled `shade` pattern. The PC uses this module too.
 
 A program is a header, steps, and data: constants, tables, and room for what is worked out once a frame. A file of
 version 1 is one program. One of version 2 is a cover, the controls, the program of `shade`, any program of `update`,

@@ -1,4 +1,4 @@
-"""Where each output's pixels lie, for patterns (docs/architecture.md). The PC uses this module too.
+"""Where each output's pixels lie, for patterns. The PC uses this module too.
 
 A shape is half-words: its version, a block for each output and then for each piece of a zone, and the runs
 that the blocks point to.

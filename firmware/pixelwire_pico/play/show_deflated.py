@@ -1,4 +1,4 @@
-"""The frames of a show of version 2 (docs/files.md): one deflated stream of the changes from frame to frame."""
+"""The frames of a show of version 2: one deflated stream of the changes from frame to frame."""
 
 from array import array
 

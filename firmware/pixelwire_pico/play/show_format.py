@@ -1,4 +1,4 @@
-"""The stored show's file formats (docs/files.md). The PC writes them; this reads the header, and version 1."""
+"""Reads a stored show's header, and version 1. The PC's media/show_writers.py describes the formats."""
 
 import struct
 from binascii import crc32

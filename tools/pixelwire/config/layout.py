@@ -1,4 +1,8 @@
-"""Where each pixel sits in a picture."""
+"""Where each pixel sits in a picture.
+
+The stored file has `width`, and a `map` like WLED's. That is format 1. Format 2 is used if pixels share a cell, and
+adds `sharing`, a list of those pixels with their cells.
+"""
 
 import json
 from dataclasses import dataclass

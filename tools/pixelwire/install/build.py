@@ -1,4 +1,14 @@
-"""Makes the files that go on the Pico."""
+"""Makes the files that go on the Pico.
+
+    main.py, lib/pixelwire_pico/   the firmware, and the user's own patterns
+    pixelwire.json                 the settings, format 1, of at most 4 kB (settings_types.py)
+    pixelwire-layout.json          the layout, unless it is a plain row (config/layout.py)
+    pixelwire-shape.bin            the layout again, as patterns need it (play/shape.py)
+    pixelwire-cells.bin            and as `senders` does (config/shape.py)
+    pixelwire-skip.bin             skipped pixels, if there are over 64 (draw/skips.py)
+
+The Pico itself writes shows/ (media/show_writers.py) and state/light.bin (house/remembered.py).
+"""
 
 import functools
 import json

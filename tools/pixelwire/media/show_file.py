@@ -1,4 +1,8 @@
-"""Makes a show's file from a clip, in the version that suits it, or says what would fit."""
+"""Makes a show's file from a clip, in the version that suits it, or says what would fit.
+
+Version 2 is usually much smaller, and version 1 is less work for the Pico. So version 2 is used when it saves a tenth,
+and the show has at most 45,000 pixels a second; or when only it fits, in which case a larger show may skip frames.
+"""
 
 import math
 import struct

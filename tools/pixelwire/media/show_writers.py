@@ -1,4 +1,18 @@
-"""Turns frames into the body of a show, in each version of the format (docs/files.md)."""
+"""Turns frames into the body of a show, in each version of the format.
+
+Numbers are little-endian. Both versions follow the same header: `PXSH`; version (1 byte); flags (1; bit 0 marks a
+picture); colours (2); pixels (4); frames (4); ms (4); RGB for each of up to 256 colours; and a CRC-32 of all that.
+
+Version 1 has records, each for up to 256 pixels of one frame. The first frame sets every pixel, and later ones only
+what changes. A record is the length of its runs (2); its first pixel (2); the frame's µs (4), or 0 if more records
+follow in this frame; the runs; and its CRC-32. A run is one byte, 0x00 to skip, 0x40 to repeat or 0x80 for a literal,
+plus its pixels less one, up to 63. Then comes one value for a repeat, or one for each pixel of a literal. A value is an
+index into the header's colours or, if there are none, RGB.
+
+Version 2 has no colours in its header, and is one raw deflate stream, with a window of 4 kB. Inflated, each frame is
+its µs (4); then each RGB byte less the same byte of the frame before, modulo 256; then an Adler-32 of those two parts.
+The frame before the first is black.
+"""
 
 import struct
 import zlib
