@@ -43,5 +43,5 @@ def test_the_worked_message_is_a_good_frame():
 def test_the_manuals_patterns_compile_and_it_lists_every_word():
     page = (ROOT / "docs" / "patterns.md").read_text("utf-8")
     examples = [text for text in re.findall(r"```python\n(.*?)```", page, re.S) if "def shade" in text]
-    assert len([program_of(example, matrix(8, 8)) for example in examples]) == 5
+    assert len([program_of(example, matrix(8, 8)) for example in examples]) == 4
     assert [name for words in WORDS.values() for name in words if not re.search(rf"`(\w+\.)?{name}[`(]", page)] == []

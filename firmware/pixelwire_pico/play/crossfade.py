@@ -2,6 +2,8 @@
 
 A playlist's entries each get their gamma, and are mixed as light, so that the room's level stays steady. A fade that a
 change asks for mixes pictures before their gamma, so that even a slow one from black looks even.
+
+A fade that cuts another short starts from a snapshot, which takes 6 bytes a pixel.
 """
 
 import gc

@@ -1,5 +1,7 @@
 """Runs an RP2040 at 200 MHz (docs/configuration.md). Only that option loads this.
 
+The core is raised to 1.15 V first, and Ctrl-C puts both back.
+
 The steps and their order are those of the SDK 2.1.1's runtime_init_clocks.c. `machine.freq` first slows the flash's
 clock as far as it needs, but leaves the voltage alone. By their source, MicroPython 1.25 then runs the flash at
 100 MHz, under the 133 that it allows; 1.26 and later run it at 50, since they never pass the stock 62.5.

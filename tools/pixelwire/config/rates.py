@@ -2,6 +2,8 @@
 
 The costs are cycles of the CPU, counted in the kernels and fitted to the virtual Pico. `make bench` compares the rates
 with those on its pins. A unit is one channel of one pixel.
+
+It takes the power limit to be acting, and MicroPython to be 1.25 to 1.28.
 """
 
 from typing import Literal, NamedTuple

@@ -1,4 +1,8 @@
-"""Finds Picos: on USB, in BOOTSEL mode, and virtual ones."""
+"""Finds Picos: on USB, in BOOTSEL mode, and virtual ones.
+
+Some boards share a serial number. Those are listed with their place on the USB tree, as in e661@1-2, and `--serial`
+takes that too.
+"""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,9 @@
-"""Looks a Pico over, and gathers what is wrong."""
+"""Looks a Pico over, and gathers what is wrong.
+
+The power limit holds during the test, and a `power_pin` is switched on for it. While a sender has the strips, USB's
+rate is not measured, and a frame that it was holding back is shown. On more than about 10,000 pixels, a sender's still
+picture may stay dark until it is sent again.
+"""
 
 import os
 import platform

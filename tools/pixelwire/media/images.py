@@ -1,4 +1,7 @@
-"""Still and animated images, through Pillow."""
+"""Still and animated images, through Pillow.
+
+EXIF rotation and colour profiles are applied. A GIF delay under 20 ms is 100 ms, as in browsers.
+"""
 
 import io
 import itertools
