@@ -32,7 +32,7 @@ def make(change: Any, light: "Light", *, fade: int | None = None, beside_sender:
 
 
 def _note_latest(light: "Light") -> None:
-    """Before a change: keep the last state that had a "playlist", a "picture" and a "brightness"."""
+    """Before a change: keep the last state that had a "playlist", a "picture", a "brightness", and light in "zones"."""
     state = light.state
     for key, has_it in (
         ("playlist", len(state["playlist"]) > 1),
@@ -41,6 +41,10 @@ def _note_latest(light: "Light") -> None:
     ):
         if has_it:
             light.latest[key] = state
+    if "zones" in state:
+        from .house.zone_switch import latest_of
+
+        light.latest["zones"] = latest_of(state, light.latest.get("zones"), light.skipped)
 
 
 def _note_change(light: "Light") -> None:
@@ -77,25 +81,54 @@ def ways_to_make(
     change: StateChange, state: State, latest: dict[str, State], failed: Container[str]
 ) -> list[StateChange]:
     """What to try, in turn. Switching on must give light, so it may bring back an earlier brightness or scene."""
-    if not change.get("on"):
-        return [change]
-    change, outputs = change.copy(), len(state["own"])
-    plain = changed(state, {"playlist": [{"pattern": "solid"}], "own": [None] * outputs, "brightness": [1] * outputs})
-    if "brightness" not in change and not is_bright(state):
-        change["brightness"] = latest.get("brightness", plain)["brightness"]
-    if "zones" not in change and _is_all_switched_off(state):
+    change = change.copy()
+    if change.get("on"):
+        if "brightness" not in change and not is_bright(state):
+            change["brightness"] = (
+                latest["brightness"]["brightness"] if "brightness" in latest else [1] * len(state["own"])
+            )
+        if "zones" not in change:
+            return _ways_to_light_all(change, state, latest, failed)
+    if "zones" in state and any(part.get("on") for part in change.get("zones", ())):
+        return _ways_to_light_zones(change, state, latest, failed)
+    if change.get("on") and state["source"] == DARK:
+        change.setdefault("source", PLAYLIST)
+    return [change]
+
+
+def _ways_to_light_all(
+    change: StateChange, state: State, latest: dict[str, State], failed: Container[str]
+) -> list[StateChange]:
+    if _is_all_switched_off(state):
         change["zones"] = [{"on": True} for _ in state["zones"]]
-    elif "zones" in change and state["source"] != DARK:
-        return [change]
     if state["source"] == STREAM or any(key in change for key in ("source", "playlist", "entry", "scene")):
         return [change]
     change["source"] = PLAYLIST
-    if has_a_picture(changed(state, change), failed):
+    after = changed(state, change)
+    if has_a_picture(after, failed):
         return [change]
-    if "zones" in plain:
-        plain["zones"] = [zone | {"on": True, "brightness": 1, "scene": None} for zone in plain["zones"]]
+    plain = changed(after, {"playlist": [{"pattern": "solid"}], "own": [None] * len(state["own"])})
+    if not has_a_picture(plain, failed):  # dark zones cover it
+        from .house.zone_switch import switched_on
+
+        parts = [{"on": zone["on"]} for zone in plain["zones"]]
+        plain = changed(plain, {"zones": switched_on(parts, plain, None, failed, is_bare=False)})
     earlier: Any = latest.get("picture", plain), plain
     return [change | {key: each[key] for key in _PLACE + ("own", "zones") if key in each} for each in earlier]  # type: ignore[misc]
+
+
+def _ways_to_light_zones(
+    change: StateChange, state: State, latest: dict[str, State], failed: Container[str]
+) -> list[StateChange]:
+    from .house.zone_switch import switched_on
+
+    if state["source"] == DARK:
+        change.setdefault("source", PLAYLIST)
+    beneath: Any = changed(state, change)
+    del beneath["zones"]
+    is_bare = state["source"] != STREAM and not has_a_picture(beneath, failed)
+    lasts = latest.get("zones"), None
+    return [change | {"zones": switched_on(change["zones"], state, last, failed, is_bare=is_bare)} for last in lasts]
 
 
 def _make(change: StateChange, light: "Light", fade: int | None, beside_sender: bool) -> None:

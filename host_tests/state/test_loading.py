@@ -6,7 +6,15 @@ from rig import ours, output
 
 FOR_THE_HOUSE = {
     *("house.followers", "house.ramp", "house.fader", "house.zone_fader", "house.daily", "house.remembering"),
-    *("house.remembered", "house.headroom", "zoning", "play.zones", "draw.zone_mask", "draw.warm_white"),
+    *(
+        "house.remembered",
+        "house.headroom",
+        "house.zone_switch",
+        "zoning",
+        "play.zones",
+        "draw.zone_mask",
+        "draw.warm_white",
+    ),
 }
 
 

@@ -69,7 +69,7 @@ class Model:
         if on and not self.now["brightness"]:
             self.dim(self.last_brightness)
         if on and not self.lit:
-            self.now |= part(self.last_lit, (*SCENE, "playlist", "entry", "zones"))
+            self.now |= part(self.last_lit, {*SCENE, "playlist", "entry", "zones"} & self.last_lit.keys())
             self.now["outputs"][1]["scene"] = self.last_lit["outputs"][1]["scene"]
 
     def dim(self, brightness):
@@ -290,8 +290,7 @@ class Run:
         self.doors.restart()
         model.now = part(model.stored, KEYS) | {"streaming": self.doors.sending}
         model.last_lit = part(model.now, KEYS)
-        for zone in model.last_lit["zones"].values():
-            zone |= PLAIN | {"pattern": None, "on": True, "brightness": 1}
+        del model.last_lit["zones"]  # they stay as they are
         model.last_lit |= PLAIN | {"pattern": "solid", "playlist": [PLAIN | {"pattern": "solid", "seconds": None}]}
 
     def check(self):

@@ -196,6 +196,29 @@ def test_on_gives_light_after_a_scene_of_all_off_and_after_a_zones_show_has_gone
     assert after(doors) == [RED, BLUE, BLUE, RED]
 
 
+def test_switching_a_zone_on_brings_back_what_last_shone_there_or_else_a_plain_light(room):
+    doors = room()
+    doors.cli("set --zone desk --brightness 0.4")
+    for line in ("play off --zone desk", "set --zone desk --brightness 0", "play off", "on --zone desk"):
+        doors.cli(line)
+    assert after(doors) == [DARK, [0, 0, 102], [0, 0, 102], DARK]
+    dark = doors.state()
+    doors.cli("on --zone shelf")
+    shelf, *rest = after(doors)
+    assert shelf[0] == 255 and rest == [[0, 0, 102], [0, 0, 102], DARK]
+    doors.api(dark)
+    assert doors.state() == dark
+
+
+@pytest.mark.parametrize(("last", "shelf"), [(1, {}), (0, {"pattern": "off"})], ids=["beside zones", "under zones"])
+def test_switching_on_with_nothing_to_bring_back_keeps_the_zones_own_settings(rig, cli, monkeypatch, last, shelf):
+    zones = [zone("desk", 0, 1, color="blue", on=False), zone("shelf", 1, 1, brightness=0.4, **shelf)]
+    rig.use(output(pixels=2 + last), zone=zones, standalone={"pattern": "off"})
+    (doors := Doors(rig, cli, monkeypatch)).cli("on")
+    assert [red for red, _, _ in after(doors)] == [0, 102] + [255] * last
+    assert doors.state()["zones"]["desk"]["colors"] == ["#0000ff"]
+
+
 def test_a_show_and_a_pattern_in_micropython_play_in_a_zone(room):
     doors = room(gamma=1)
     doors.store("snow")

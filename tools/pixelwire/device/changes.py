@@ -93,7 +93,7 @@ class _Resolver:
         return [self._zone(number, numbered[number]) if number in numbered else {} for number in range(len(names))]
 
     def _zone(self, number: int, change: ZoneChange) -> dict[str, Any]:
-        """Switching it on gives light, as for the whole."""
+        """The Pico finds a scene for a zone that is switched on in the dark, unless the change names one."""
         zone, part = self._light["zones"][number], change.model_dump(include={"on", "brightness"}, exclude_none=True)
         old = scene = zone["scene"]
         if change.name:
@@ -101,16 +101,14 @@ class _Resolver:
         elif change.colors:
             takes_them = old and self._report.zones_take_colours[number]
             scene = styled(old if old and takes_them else in_the_style_of(old or _STEADY, _STEADY), change)
-        elif "pattern" in change.model_fields_set or (
-            change.on and old and name_of(old) in ("off", *self._report.skipped)
-        ):
+        elif "pattern" in change.model_fields_set:
             scene = None
         elif change.model_fields_set & STYLES.keys():
             scene = styled(old or self._light["scene"], change)
             scene.pop("seconds", None)
-        if change.on and not zone["brightness"]:
-            part.setdefault("brightness", 1)
-        return part if are_alike([scene], [old]) and not (change.name and self._sent) else part | {"scene": scene}
+        is_dark = not scene or name_of(scene) in ("off", *self._report.skipped)
+        insists = (change.name and self._sent) or (change.on and is_dark and "pattern" in change.model_fields_set)
+        return part if are_alike([scene], [old]) and not insists else part | {"scene": scene}
 
     def _named(self, scene: schema.Scene) -> SceneSpec:
         written = scene.pattern or scene.show or ""

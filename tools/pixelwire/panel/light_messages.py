@@ -183,13 +183,5 @@ class ZoneTranslator(Translator):
             return {}
         if not table.get("on") or self._view_of(now)["lit"]:
             return {"zones": {self.name: table}}
-        if not (
-            table.keys() & {"pattern", "colors", "color_temp"} or self._view_of(now)["pattern"] or _has_picture(now)
-        ):
-            table = table | {"pattern": "solid"}
         others = {} if now["lit"] else {name: {"on": False} for name in now["zones"]}
         return {"on": True, "zones": others | {self.name: table}}
-
-
-def _has_picture(state: State) -> bool:
-    return bool(state["streaming"] or any(entry["pattern"] != "off" for entry in state["playlist"]))
