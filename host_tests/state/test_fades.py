@@ -149,10 +149,11 @@ def test_an_output_fades_to_a_scene_of_its_own_and_back(lit):
     doors = lit(output(pixels=1), output(pixels=2, pin=3), color="red")
     for change, end in (
         (lambda: doors.cli("play solid --color blue --output 2 --fade 0.6"), [0, 0, 255]),
-        (lambda: doors.api(outputs=[{}, {"scene": None}], transition=0.6), [255, 0, 0]),
+        (lambda: doors.cli("set --shared --output 2 --fade 0.6"), [255, 0, 0]),
     ):
         _, levels = watched(doors, change, 0.8, strip=1)
         assert np.abs(np.diff(levels, axis=0)).max() < 40 and doors.pins().tolist() == [[255, 0, 0], end, end]
+        assert ("Output 2 has a scene of its own: solid" in doors.cli("info")) == bool(end[2])
 
 
 def test_no_time_is_a_cut_and_too_much_is_refused(lit):

@@ -48,7 +48,10 @@ def set_(
     output: OutputNumber = None,
     zone: Zone = None,
     shared_scene: Annotated[
-        bool, typer.Option("--shared", help="Let the zone play what the whole light does, in place of its own scene.")
+        bool,
+        typer.Option(
+            "--shared", help="Let the zone or the output play what the whole light does, in place of its own scene."
+        ),
     ] = False,
     fade: Fade = None,
     save: Save = False,
@@ -66,19 +69,20 @@ def set_(
     written = given(max_milliamps=max_milliamps, dither=dither, blend=blend)
     shared = cast(Settings, loading.validated(schema.Shared, written).model_dump(exclude_none=True))
     check_one_part(zone, output)
-    if shared_scene and zone is None:
-        raise PixelwireError("--shared is for a zone. Name one with --zone.")
+    if shared_scene and zone is None and output is None:
+        raise PixelwireError("--shared is for a part of the light. Name one with --zone or --output.")
     if not (colour or shared or automatic or shared_scene):
         raise PixelwireError("There is nothing to change. `pixelwire set --help` lists what can be.")
     is_state = not (shared or automatic or colour.keys() - {"brightness"})
-    if fade is not None or zone is not None:
+    if fade is not None or zone is not None or shared_scene:
         if not is_state:
-            option = "--fade" if zone is None else "--zone"
+            option = "--shared" if shared_scene else "--fade" if zone is None else "--zone"
             raise PixelwireError(f"{option} goes with --brightness alone. Set the rest with another command.")
+        part = {**colour, **({"scene" if zone is None else "pattern": None} if shared_scene else {})}
         with Control(port, serial).turn() as pico:
             check_output(output, count := len(pico.lengths))
-            table = {"outputs": [colour if output in (None, number + 1) else {} for number in range(count)]}
-            table = table if zone is None else in_zone(zone, {**colour, **({"pattern": None} if shared_scene else {})})
+            table = {"outputs": [part if output in (None, number + 1) else {} for number in range(count)]}
+            table = table if zone is None else in_zone(zone, part)
             changes.make(pico, changes.parsed(table | given(transition=fade)), save=save)
         return report_change(pico, save)
 

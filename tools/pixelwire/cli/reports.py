@@ -54,6 +54,9 @@ def _print_info(found: dict[str, Any]) -> None:
     if zones := settings.get("zones"):
         print_table(("Zone", "First", "Count", "Switch", "Brightness", "Plays"), map(_zone_row, zones))
     tell(f"Playing: {found['playing']}" + "".join(f", with {key}" for key in ("dither", "blend") if settings.get(key)))
+    for number, spec in enumerate(settings["outputs"], 1):
+        if "standalone" in spec:
+            tell(f"Output {number} has a scene of its own: {name_of(spec['standalone'])}")
     if not found.get("on", True):
         tell("Switched off. `pixelwire on` switches it on.")
     if found.get("powered") is not None:
