@@ -7,6 +7,7 @@ import pytest
 
 from doors import SENT, STORED
 from pixelwire import PixelwireError
+from pixelwire.device import changes
 from pixelwire.device.names import Names
 from pixelwire.shading import compiler
 from rig import files_on, output, setup_of
@@ -100,3 +101,9 @@ def test_the_pico_refuses_a_change_that_does_not_fit(rig, change):
     with pytest.raises(PixelwireError):
         rig.pico.connection.ask("change", change={"on": False} | change)
     assert rig.state() == before
+
+
+@pytest.mark.parametrize("table", [{"zones": {"Desk": None}}, {"zones": []}, {"outputs": [1]}, {"playlist": ["fire"]}])
+def test_a_change_of_the_wrong_shape_is_refused_in_jsons_words(table):
+    with pytest.raises(PixelwireError, match="must be a JSON object"):
+        changes.parsed(table)

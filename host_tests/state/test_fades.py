@@ -161,6 +161,6 @@ def test_no_time_is_a_cut_and_too_much_is_refused(lit):
     _, levels = watched(doors, lambda: doors.api(on=False, transition=0), 0.05)
     assert {*levels[:, 0]} == {4095, 0}
     for line in ("on --fade 3601", "on --fade -1", "on --fade nan", "set --gamma 2 --fade 1"):
-        with pytest.raises(PixelwireError, match=r"transition|--fade"):
+        with pytest.raises(PixelwireError, match="--fade"):
             doors.cli(line)
     assert not doors.state()["on"]

@@ -7,12 +7,23 @@ import typer
 
 from ..config import zones
 from ..device import state
+from ..device.change_schema import MOST_TRANSITION
 from ..device.device import Device
 from ..errors import PixelwireError
 from .common import say, tell
 
+
+def _checked_fade(seconds: float | None) -> float | None:
+    if seconds is not None and not 0 <= seconds <= MOST_TRANSITION:
+        raise PixelwireError(f"--fade takes 0 to {MOST_TRANSITION} seconds, not {seconds:g}.")
+    return seconds
+
+
 Save = Annotated[bool, typer.Option("--save", help="Keep it after a restart.")]
-Fade = Annotated[float | None, typer.Option(metavar="SECONDS", help="Take this long, up to 3600. The Pico runs it.")]
+Fade = Annotated[
+    float | None,
+    typer.Option(metavar="SECONDS", callback=_checked_fade, help="Take this long, up to 3600. The Pico runs it."),
+]
 Zone = Annotated[str | None, typer.Option(metavar="NAME", help="Only this zone.")]
 OutputNumber = Annotated[int | None, typer.Option(help="Only this output, counted from 1.")]
 

@@ -88,7 +88,7 @@ def load(path: Path) -> Config:
         raise PixelwireError(f"{path}: {error}") from None
 
 
-def _describe(error: ErrorDetails) -> str:
+def _describe(error: ErrorDetails, a_table: str) -> str:
     place = " ".join(str(part + 1) if isinstance(part, int) else part for part in error["loc"])
     if error["type"] == "missing":
         return f"{place} is missing. Add it." if place != "output" else "there is no [[output]]. Add one."
@@ -99,17 +99,22 @@ def _describe(error: ErrorDetails) -> str:
     elif error["type"] == "too_short":
         text = f"there are {error['ctx']['actual_length']}, and it takes at least {error['ctx']['min_length']}"
     elif error["type"] in ("model_type", "dict_type"):
-        text = "must be a table, with its name in [brackets] on a line of its own"
+        text = f"must be {a_table}"
     else:
         text = f"{error['msg'].replace('Input should', 'must').split(', unable')[0]}, not {error['input']!r:.40}"
     return f"{place and place + ': '}{text}{'' if text[-1] in '.?' else '.'}"
 
 
-def validated(kind: type[_Table], table: dict[str, Any]) -> _Table:
+def validated(
+    kind: type[_Table],
+    table: dict[str, Any],
+    a_table: str = "a table, with its name in [brackets] on a line of its own",
+) -> _Table:
+    """`a_table` is how its writer would know one."""
     try:
         return kind.model_validate(table)
     except ValidationError as error:
-        raise PixelwireError("\n".join(_describe(each) for each in error.errors()[:8])) from None
+        raise PixelwireError("\n".join(_describe(each, a_table) for each in error.errors()[:8])) from None
 
 
 def from_table(table: dict[str, Any], folder: Path = Path()) -> Config:

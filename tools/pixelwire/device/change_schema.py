@@ -57,7 +57,7 @@ def in_zone(zone: str | None, table: dict[str, Any]) -> dict[str, Any]:
 def parsed(table: Any) -> Change:
     if not isinstance(table, dict):
         raise PixelwireError('Send a JSON object, such as {"on": true}.')
-    change = loading.validated(Change, _no_empty_colours(table))
+    change = loading.validated(Change, _no_empty_colours(table), "a JSON object, in {braces}")
     if any(each.name is not None and not each.name.strip() for each in (change, *(change.zone or {}).values())):
         raise PixelwireError("pattern is empty. Give a name, or leave it out.")
     if change.resume and (change.name or change.playlist or change.entry is not None):
