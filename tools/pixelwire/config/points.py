@@ -2,8 +2,7 @@
 
 Each gives x, y and z for each pixel of the chain, with y growing downwards, and NaN for a pixel that has no place.
 
-A CSV file may use commas, semicolons, tabs or spaces. An `index` column counts from 0, unless its highest number is the
-count of pixels.
+A CSV file may use commas, semicolons, tabs or spaces.
 """
 
 import csv
