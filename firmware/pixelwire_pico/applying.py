@@ -3,7 +3,7 @@
 import gc
 
 from .hints import Any, Settings
-from .native import is_short_of_heap, unload
+from .native import is_short_of_heap, pack_heap, unload
 
 
 def apply(settings: Settings, installation: Any) -> None:
@@ -20,6 +20,7 @@ def apply(settings: Settings, installation: Any) -> None:
 def _adjust(settings: Settings, installation: Any) -> None:
     before, installation.settings, canvas = installation.settings, settings, installation.display.canvas
     if any(before.get(key) != settings.get(key) for key in ("outputs", "max_milliamps", "dither", "blend")):
+        pack_heap("draw.adjusting")
         from .draw.adjusting import adjust
 
         adjust(canvas, settings)

@@ -8,7 +8,7 @@ from .draw.canvas import Canvas
 from .draw.display import Display
 from .draw.output import Output
 from .hints import TYPE_CHECKING, Any, OutputSpec, Settings
-from .native import CAN_AIM, address_of, const, unload
+from .native import CAN_AIM, ROOMY_PIXELS, address_of, const, pack_heap, unload
 from .receive.link import Link
 from .receive.parser import ONE_FRAME
 from .receive.usb_port import UsbPort
@@ -109,6 +109,8 @@ def size_link(link: Link, settings: Settings, *, unchanged: bool) -> bytearray |
         link.resize(pixels, ONE_FRAME)
     if not memory.is_tight(pixels, share, left):
         gc.threshold(-1)
+        if wired > ROOMY_PIXELS or len(settings["outputs"]) > 1 or "zones" in settings:
+            pack_heap()
     elif left - (link.parser.memory - ONE_FRAME) * pixels < _FULL_BYTES:
         gc.threshold(_FULL_THRESHOLD)
         return bytearray(_GAP_BYTES)

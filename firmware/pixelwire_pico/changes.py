@@ -2,7 +2,7 @@
 
 from .draw.colour import FAINT
 from .hints import TYPE_CHECKING, Any, Container, Settings, State, StateChange
-from .native import const, is_short_of_heap, unload
+from .native import const, is_short_of_heap, pack_heap, unload
 from .play.scene import CROSSFADE, SHARED
 from .settings import needs_followers
 from .state import DARK, PLAYLIST, STREAM, changed, name_of, own_scenes, playlist_of, state_of, with_state
@@ -154,6 +154,7 @@ def _make(change: StateChange, light: "Light", fade: int | None, beside_sender: 
     shared_fade, dimming = _fade_of(SHARED, after["scene"], light, fade), _dimming_of(change, light, fade)
     was_showing = light.switch_ms > 0
     if dimming is not None:
+        pack_heap("house.fader")
         from .house.fader import Fader
 
         fader = light.followers.get("fade") or Fader(light)

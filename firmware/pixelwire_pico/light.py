@@ -4,7 +4,7 @@ from time import ticks_add, ticks_diff, ticks_ms
 
 from .hints import Any, SceneSpec, Settings, State
 from .installation import Installation
-from .native import bind, const
+from .native import bind, const, relax_heap
 from .play.scene import CROSSFADE, OFF, SHARED, Scene
 from .settings import SAFE, TIMEOUT
 from .state import DARK, PLAYLIST, STREAM, changed, name_of, own_scenes, state_of, with_state
@@ -81,6 +81,7 @@ class Light:
         self.dim()
         for follower in self.followers.values():
             follower.follow()
+        relax_heap()
         if state["source"] == STREAM and installation.link.inbox.last_frame is None:  # lost as the buffers were made
             self.hand_over(PLAYLIST, beside_sender=True)
 

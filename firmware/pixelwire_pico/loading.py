@@ -39,10 +39,11 @@ def load() -> Callable[[], None]:
     path, sys.path[:] = sys.path[:], [".frozen"]  # or it would search the flash for built-in modules too
     vfs.mount(_Folder(), _PACKAGE)
     try:
-        from .settings_file import may_fill_heap
+        from .settings_file import buffer_bytes
 
         # Frequent collections slow the start, but pack the code low in the heap and leave the rest in one piece.
-        gc.threshold(2048 if may_fill_heap() else 65_536)
+        needed = buffer_bytes()
+        gc.threshold(2048 if needed > 80_000 else 6144 if needed > 15_000 else 65_536)
         from .start import main
     finally:
         vfs.umount(_PACKAGE)

@@ -20,6 +20,8 @@ except ImportError:
 
 COUNTER_MASK = const((1 << 29) - 1)  # so that adding to a counter never makes a big integer, which allocates
 _SHORT_BYTES = const(16_000)
+_PACKING_BYTES = const(8192)  # allocated between collections; no other threshold has this value
+ROOMY_PIXELS = const(1000)  # these leave a large gap in the heap, even if a scene is put in the middle of it
 NEVER = const(1 << 29)  # as a time to wait, or the end of a range. Sums with it need no allocation.
 
 
@@ -107,8 +109,22 @@ def bind(owner: object, *methods: str) -> None:
 
 
 def is_short_of_heap() -> bool:
-    """Only the largest installations have a threshold for collections, and with one the count is nearly exact."""
+    """With a threshold for collections the count is nearly exact. The largest installations always have one."""
     return gc.threshold() > 0 and gc.mem_free() < _SHORT_BYTES
+
+
+def pack_heap(unless_loaded: str = "") -> None:
+    """Collect often until `relax_heap`, so that code or a scene that is about to be loaded goes in the lowest gaps.
+
+    Placed after old garbage, it would cut the free space into pieces that are too small for a pattern.
+    """
+    if gc.threshold() < 0 and "pixelwire_pico." + unless_loaded not in sys.modules:
+        gc.threshold(_PACKING_BYTES)
+
+
+def relax_heap() -> None:
+    if gc.threshold() == _PACKING_BYTES:
+        gc.threshold(-1)
 
 
 def unload(*modules: str) -> None:

@@ -6,7 +6,7 @@ import json
 from . import __version__
 from .hints import TYPE_CHECKING, Any, Fields
 from .light import Light
-from .native import NEVER, bind, is_short_of_heap, unload, unlocked
+from .native import NEVER, bind, const, is_short_of_heap, pack_heap, relax_heap, unload, unlocked
 from .receive import pxw
 from .receive.pxw import DATA, REPLY, REQUEST, SHOW, STATUS_PREFIX, WAIT
 from .system.console import Console
@@ -19,6 +19,11 @@ if TYPE_CHECKING:
     from .receive.port_watch import PortWatch
 
 _ANSWERING = ("replies", "light_requests", "changes", "settings_file", "transfers")  # modules
+_MOST_KINDS = const(24)  # of request that are remembered
+
+
+def _refusal(cause: str, tag: int) -> bytes:
+    return pxw.message(REPLY, json.dumps({"error": cause}).encode(), 0, tag)
 
 
 class Requests:
@@ -32,6 +37,7 @@ class Requests:
         self._installation = light.installation
         self._inbox = light.installation.link.inbox
         self._control: ControlPort | None = None
+        self._asked: list[str] = []
         self.library_changes = 0  # to the stored shows and patterns
         self.leaving = False  # the PC has asked for the REPL
         bind(self, "_reply_on_frame_port")
@@ -89,7 +95,11 @@ class Requests:
             from .replies import counters
 
             return port.send(message.protocol.reply(message, counters(self)))  # type: ignore[attr-defined]
-        kind, tag, payload = pxw.kind_of(message), pxw.tag_of(message), pxw.payload_of(message)
+        kind, tag = pxw.kind_of(message), pxw.tag_of(message)
+        try:
+            payload = pxw.payload_of(message)
+        except MemoryError:
+            return port.send(_refusal("MemoryError: there is no room for the request", tag))
         del message
         clear_stack()  # or a stale pointer there could keep the parser's memory from being freed for new settings
         port.send(self._reply_to(kind, payload, tag, beside_sender=False))
@@ -104,6 +114,7 @@ class Requests:
                 finally:
                     if is_short_of_heap():
                         unload(*_ANSWERING)
+                    relax_heap()
                 reply = json.dumps(reply, separators=(",", ":"))  # which frees its parts
                 return pxw.message(REPLY, reply.encode(), 0, tag)
             except (ValueError, OSError) as error:  # a refusal
@@ -115,7 +126,7 @@ class Requests:
                     self._installation.link.parser.free_second_place()
                     continue
                 cause = f"{describe(error)} ({place_of(error)})"
-            return pxw.message(REPLY, json.dumps({"error": cause}).encode(), 0, tag)
+            return _refusal(cause, tag)
 
     def _probe(self, request: Fields) -> Fields:
         try:
@@ -132,6 +143,9 @@ class Requests:
             raise ValueError("unknown kind of message")
         request: Fields = json.loads(payload) if kind == REQUEST else {"op": "data", "part": payload}
         op, reply = request["op"], {}
+        if op not in self._asked:  # the first of a kind may load code
+            self._asked = self._asked[-_MOST_KINDS:] + [op]
+            pack_heap()
         if op in ("state", "change", "apply"):  # not by way of replies.py, since a full heap has no room for both
             from .light_requests import carry_out
 

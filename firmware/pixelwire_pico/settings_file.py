@@ -68,15 +68,15 @@ def load() -> Settings:
     return settings
 
 
-def may_fill_heap() -> bool:
+def buffer_bytes() -> int:
     """A rough guess from the saved settings, made before the rest of the code is loaded."""
     try:
         with open(PATH) as file:
             settings = json.loads(file.read())
         a_pixel = 25 if settings.get("dither") or settings.get("blend") else 9
-        return bool(a_pixel * sum(spec["pixels"] for spec in settings["outputs"]) > 80_000)
+        return int(a_pixel * sum(spec["pixels"] for spec in settings["outputs"]))
     except Exception:  # `load` reports it
-        return False
+        return 0
 
 
 def save(settings: Settings) -> None:

@@ -1,7 +1,10 @@
 """When a change of settings makes the buffers again, which costs a sender its picture."""
 
+from dataclasses import replace
+
 import pytest
 
+from pixelwire import PixelwireError
 from pixelwire.virtual import direct
 from rig import Rig, noise, ours, output, setup_of
 
@@ -34,14 +37,23 @@ def test_smoothing_takes_its_room_from_the_buffers_that_only_add_speed(rig):
 
 
 def test_a_pattern_takes_its_room_from_the_second_frame_and_frames_still_show():
-    rig = Rig(setup_of(*(output(pixels=1700, pin=pin) for pin in range(2, 18, 2)), **NO_BLACK), connect=False)
+    rig = Rig(setup_of(*(output(pixels=1680, pin=pin) for pin in range(2, 18, 2)), **NO_BLACK), connect=False)
     rig.virtual.run_until(rig.virtual.is_up, most=10)
     rig.reconnect()
     assert rig.pico.info()["wide_frames"]
     rig.change(pattern="fireworks", speed=0)
     assert (rig.pico.info()["playing"], rig.pico.info()["wide_frames"]) == ("fireworks", False)
-    rig.send(ours(noise(13_600)))
-    rig.virtual.run_until(lambda: rig.shown() == noise(13_600), most=0.5, step=0.02)
+    rig.send(ours(noise(13_440)))
+    rig.virtual.run_until(lambda: rig.shown() == noise(13_440), most=0.5, step=0.02)
+
+
+def test_choosing_patterns_does_not_cut_the_free_heap_into_useless_pieces():
+    """`life` needs two pieces of 8 kB. The light is off, which spares the emulator its frames."""
+    setup = setup_of(*(output(pixels=256, pin=pin) for pin in range(16)), layout={"width": 64}, **NO_BLACK)
+    rig = Rig(replace(setup, settings=setup.settings | {"off": True}))
+    for name in ("aurora", "candle", "fire", "life", "comet", "fireworks"):
+        rig.change(pattern=name, palette="party")
+        assert rig.pico.info()["playing"] == name
 
 
 @pytest.mark.parametrize("streaming", [False, True])
@@ -68,3 +80,14 @@ def test_the_deepest_request_leaves_some_of_the_stack(rig):
     first_port.apply(wiring.settings, play=True)
     assert bytes(memory[bottom : bottom + 512]) == b"\xa5" * 512
     assert bytes(memory[bottom : bottom + 2000]) != b"\xa5" * 2000, "the stack is somewhere else"
+
+
+def test_a_request_that_there_is_no_room_to_copy_is_refused_and_nothing_crashes(rig):
+    rig.restart(
+        "from pixelwire_pico.receive import pxw\n"
+        "pxw.payload_of = lambda message, copy=pxw.payload_of: copy(message) if message.size < 999 else bytes(10**6)"
+    )
+    rig.pico.connection.reply_seconds = 1
+    with pytest.raises(PixelwireError, match="no room"):
+        rig.pico.connection.ask("pattern", name="mine", offset=0, data="A" * 2000)
+    assert rig.pico.info()["last_error"] is None

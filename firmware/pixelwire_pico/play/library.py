@@ -7,7 +7,7 @@ from binascii import a2b_base64
 
 from ..draw.output import Output
 from ..hints import Any, SceneSpec, Settings
-from ..native import micropython, ptr16
+from ..native import micropython, pack_heap, ptr16
 from ..settings import PATTERNS_FOLDER
 from .palettes import colours_of, lifted
 from .program_format import (
@@ -90,6 +90,7 @@ class Opened:
         self.table, self.numbers, self.flags = source.read(CONTROL_BYTES * controls), numbers, flags
         start, kernels = source.tell(), FIRST_KERNELS
         if flags & MORE_KERNELS:
+            pack_heap("play.more_kernels")
             from .more_kernels import MORE
 
             add_kernels(FIRST_KERNELS, MORE)
@@ -141,6 +142,7 @@ def _scene_of(
 ) -> Scene:
     kind: Any = Shader
     if any(each.update or each.paces for each in versions):
+        pack_heap("play.evolving")
         from .evolving import Evolving as kind
     scene = kind(spec, jobs, shape, moves=moves)
     for each in versions:

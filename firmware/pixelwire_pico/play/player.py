@@ -4,7 +4,7 @@ from time import ticks_diff, ticks_us
 
 from ..draw.output import RGBW, Output, Source
 from ..hints import TYPE_CHECKING, Callable, SceneSpec, Settings
-from ..native import bind, const, is_short_of_heap, unload
+from ..native import ROOMY_PIXELS, bind, const, is_short_of_heap, pack_heap, unload
 from ..settings import SAFE
 from ..state import name_of
 from .scene import BLACK, CROSSFADE, SHARED, Scene
@@ -98,6 +98,8 @@ class Player(Source):
 
     def _open(self, slot: int, spec: SceneSpec, old: Scene) -> Scene:
         """Unless the `old` scene is BLACK, the new one goes on from where that has got to."""
+        if sum(output.pixels for output in self._outputs) > ROOMY_PIXELS:
+            pack_heap()
         if "kelvin" in spec and any(output.encoder.channels == RGBW for output in self._outputs):
             from ..draw.warm_white import fit
 
