@@ -1,13 +1,15 @@
 """Changes to the state, and the names in them, from a door to the pins."""
 
 import json
+from contextlib import nullcontext
 
 import numpy as np
 import pytest
 
 from doors import SENT, STORED
 from pixelwire import PixelwireError
-from pixelwire.device import changes
+from pixelwire.device import changes, state
+from pixelwire.device.connection import RefusedError
 from pixelwire.device.names import Names
 from pixelwire.shading import compiler
 from rig import files_on, output, setup_of
@@ -107,3 +109,18 @@ def test_the_pico_refuses_a_change_that_does_not_fit(rig, change):
 def test_a_change_of_the_wrong_shape_is_refused_in_jsons_words(table):
     with pytest.raises(PixelwireError, match="must be a JSON object"):
         changes.parsed(table)
+
+
+@pytest.mark.parametrize("failures", [1, 2])
+def test_a_change_that_found_no_room_is_tried_once_more(rig, monkeypatch, failures):
+    send, refusals = state.send, [RefusedError("MemoryError")] * failures
+
+    def refusing(*arguments, **options):
+        if refusals:
+            raise refusals.pop()
+        send(*arguments, **options)
+
+    monkeypatch.setattr(state, "send", refusing)
+    with pytest.raises(RefusedError) if failures > 1 else nullcontext():
+        rig.change(on=False)
+    assert rig.state()["on"] == (failures > 1)

@@ -232,9 +232,10 @@ def make(pico: Device, wanted: Wanted, *, program: bytes = b"", save: bool = Fal
             return _make(pico, change, report, program, save=save, guarded=tries_left > 0)
         except state.StaleError:
             state.read(pico)
-        except PixelwireError:
+        except PixelwireError as error:
             state.read(pico)  # the refusal may rest on an old report, which lacks a show that has just been stored
-            if state.report_of(pico) == report or not tries_left:
+            has_made_room = "MemoryError" in str(error) and tries_left == _TRIES - 1  # it gives up its second frame
+            if (state.report_of(pico) == report and not has_made_room) or not tries_left:
                 raise
     raise AssertionError
 
