@@ -17,7 +17,7 @@ _PATTERN_BYTES = const(8000)  # the code that plays patterns, and its working sp
 _FREE_SHAPE_BYTES = const(2000)  # which the spare bytes allow for
 _ARRANGING_BYTES = const(1500)  # the code that applies a layout to senders
 _SUPPLY_BYTES = const(1500)  # and that for a power pin
-_ZONING_BYTES = const(16_000)  # and that for zones, with more room for its names
+_ZONING_BYTES = const(48_000)  # and that for zones, and for the commands and fades that they are there for
 _ZONE_BYTES = const(2500)  # for each, with a pattern of its own
 _TIMER_BYTES = const(8000)  # for remembering, and for daily hours: mostly code that is loaded only as they act
 _TIGHT_BYTES = const(40_000)
@@ -31,7 +31,7 @@ def for_a_show(settings: Settings) -> int:
 
 def reserve(settings: Settings) -> int:
     """What must stay free once the buffers are made."""
-    return _PATTERN_BYTES + for_a_show(settings)
+    return _PATTERN_BYTES + for_a_show(settings) + for_followers(settings)
 
 
 def needs_rebuild(before: Settings, after: Settings, free: int) -> bool:

@@ -1,6 +1,7 @@
 """Zones, from a configuration and from each door to the pins."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -267,3 +268,13 @@ def test_the_pico_refuses_zones_that_do_not_fit(room):
         with pytest.raises(PixelwireError):
             doors.pico.connection.ask("change", change={"on": False, "zones": zones})
         assert doors.state() == before
+
+
+def test_speed_does_not_take_the_room_that_zones_need_for_commands_and_fades():
+    zones = [zone(f"z{at}", 500 * at, 500, pattern="fire") for at in range(4)]
+    setup = setup_of(*(output("lpd1886", 256, pin) for pin in range(16)), zone=zones, power_pin=20, power_settle=10)
+    rig = Rig(replace(setup, settings=setup.settings | {"off": True}), connect=False)
+    rig.virtual.boot()
+    rig.reconnect()
+    rig.change(zones={"z0": {"on": False}, "z1": {"pattern": "lava"}}, brightness=0.5, transition=5)
+    assert rig.pico.info()["free_heap"] > 20_000 and rig.state()["zones"]["z1"]["pattern"] == "lava"

@@ -24,13 +24,13 @@ def zones() -> list[Row]:
 
 def dark_zones() -> list[Row]:
     """On an installation that the CPU holds back, so that the whole cost shows."""
-    tables = [{"name": f"z{at}", "first": 500 * at, "count": 500} for at in range(8)]
-    virtual, pico = started(installation("lpd1886", 16, 256, zone=tables))
+    tables = [{"name": f"z{at}", "first": 250 * at, "count": 250} for at in range(8)]
+    virtual, pico = started(installation("lpd1886", 16, 128, zone=tables))
     rates = []
     for dark in (0, 1, 8):
         off = {table["name"]: {"on": at >= dark} for at, table in enumerate(tables)}
         changes.make(pico, changes.parsed({"zones": off, "transition": 0}))
-        rates.append(flooded_with(virtual, lambda number: compressed(stripes(16 * 256, number)), 4).fps)
+        rates.append(flooded_with(virtual, lambda number: compressed(stripes(16 * 128, number)), 4).fps)
     return [
-        Row("16 x 256 lpd1886 in 8 zones, a show", "{:.1f} fps; {:.1f} with one off, {:.1f} with all".format(*rates))
+        Row("16 x 128 lpd1886 in 8 zones, a show", "{:.1f} fps; {:.1f} with one off, {:.1f} with all".format(*rates))
     ]

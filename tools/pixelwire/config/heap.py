@@ -15,6 +15,7 @@ _STARTING_BYTES = 95_500  # of the heap, when the buffers are shared out
 _BUILDING_BYTES = 9500  # of that, which the firmware counts as free, since it soon will be
 _OUTPUT_BYTES = 700
 _SKIPPING_BYTES = 4000
+_ZONES_AT_START_BYTES = 13_000  # of their code and its names, which are loaded before the buffers are made
 _PLAYING_BYTES = 17_000  # with less than this left, a pattern takes the second frame's room as it starts
 _BESIDE_A_PATTERN = 28_000  # the code that opens and plays one, and that answers requests
 
@@ -49,9 +50,10 @@ def shares(settings: Settings, board: Board) -> Shares:
     smoothing = 2 * copies * sum(each.pixels * each.channels for each in encoders.values())
     free -= share * pixels + buffers + smoothing + _OUTPUT_BYTES * len(encoders) + 5000
     free -= _SKIPPING_BYTES * bool(settings.get("skip_file") or any("skip" in spec for spec in settings["outputs"]))
-    free -= memory.for_followers(settings)
+    free -= _ZONES_AT_START_BYTES * ("zones" in settings)
     plays = any(scene != {"pattern": "off"} for scene in scenes_of(settings))
     has_two_buffers = free > buffers + memory.reserve(settings)
+    free -= memory.for_followers(settings) - _ZONES_AT_START_BYTES * ("zones" in settings)
     second_frame = share // 2 * pixels if share > ONE_FRAME else 0  # which a pattern takes if it has to
     return Shares(
         share > ONE_FRAME and not (plays and free < _PLAYING_BYTES),

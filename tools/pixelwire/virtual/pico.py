@@ -14,7 +14,7 @@ from .strips import BackupInput, Strip, model_of
 from .usb_host import SerialPort, UsbHost
 
 _LATEST_START = 1.0  # seconds; with only the REPL's port, nothing on the bus shows that the firmware has started
-_SLOWEST_START = 10  # seconds, on a heap that is nearly full
+_SLOWEST_START = 20  # seconds, on a heap that is nearly full, with many zones
 
 
 def flash_image(config: Config, files: dict[str, bytes] | None = None, micropython: Path | None = None) -> bytes:
