@@ -1,7 +1,8 @@
 """The ten cases that a user chooses by. Each is measured with a limit acting, with cache misses, and with no limit."""
 
+import copy
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import bench_usual as usual
@@ -122,7 +123,11 @@ def headline(case: Headline) -> tuple[str, ...]:
         raise SystemExit(f"The limit does not act in: {case.title}")
     with cache_misses(virtual):
         with_misses = measure()
-    pico.edit_settings(without_limits)
+    if is_stream:  # on a Pico of its own, since a change of settings may cost the largest their second frame
+        unlimited = replace(setup, settings=without_limits(copy.deepcopy(setup.settings)))
+        measure, _ = _streaming(case, unlimited, started(unlimited)[0])
+    else:
+        pico.edit_settings(without_limits)
     share = fps / measure()
     old = usual.fps(setup, streams=is_stream) if case.has_usual_way else None
     return (
