@@ -19,7 +19,8 @@ def command(*arguments, env=None):
         try:
             yield process
             process.send_signal(signal.SIGINT)
-            assert process.wait(30) == 0 and "Traceback" not in process.stderr.read()
+            status, said = process.wait(30), process.stderr.read()
+            assert status == 0 and "Traceback" not in said, said
         finally:
             process.kill()
 
