@@ -12,7 +12,7 @@ LAYERS = {
     "house light installation applying building memory strip play patterns receive settings_file state draw "
     "zoning send system wiring settings hints settings_types chips chip native _cpython",
     "tools/pixelwire": "__main__ cli doctor panel virtual bridge media install patterns pico device shading shade "
-    "scope config chance files paths errors",
+    "scope config chance syntax files paths errors",
 }
 
 

@@ -1,6 +1,9 @@
 """The built-in patterns, whose programs must suit any shape."""
 
+import gc
 import random
+import time
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -119,3 +122,21 @@ def test_text_has_all_of_its_rows_however_points_are_spaced(tmp_path, across, do
 def test_text_that_would_be_cut_off_gets_a_warning(width, height, warns):
     warnings = matrix(width, height, standalone={"playlist": [{"pattern": "fire"}, {"text": "Hi"}]}).warnings
     assert [f"this one is {height}" in each for each in warnings] == [True] * warns
+
+
+def test_threads_can_read_patterns_at_once_as_the_panels_tiles_do():
+    def switch_threads(*_):
+        time.sleep(0.0001)
+
+    def read(depth):
+        return read(depth - 1) if depth else compiler._parsed(source, "fireworks.py")
+
+    source, usual = (paths.PATTERNS / "fireworks.py").read_text("utf-8") * 3, gc.get_threshold()
+    gc.callbacks.append(switch_threads)
+    gc.set_threshold(50, 10**6)
+    try:
+        with ThreadPoolExecutor(4) as pool:
+            assert all(pool.map(read, range(16)))
+    finally:
+        gc.set_threshold(*usual)
+        gc.callbacks.remove(switch_threads)

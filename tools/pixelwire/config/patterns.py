@@ -7,6 +7,7 @@ from pathlib import Path
 
 from .. import paths
 from ..errors import PixelwireError, nearest
+from ..syntax import tree_of
 
 NAME_FORM = "[a-z][a-z0-9_]{0,31}"  # as a regular expression
 # No release has let anything of the user's have these names. Earlier ones allowed the other built-in patterns'.
@@ -21,7 +22,7 @@ def built_in() -> dict[str, str]:
     """Each pattern's name and description."""
     found = {"off": "Black."}
     for file in sorted(paths.PATTERNS.glob("[a-z]*.py")):
-        found[file.stem] = (ast.get_docstring(ast.parse(file.read_bytes())) or "").split("\n")[0]
+        found[file.stem] = (ast.get_docstring(tree_of(file.read_bytes())) or "").split("\n")[0]
     return found
 
 

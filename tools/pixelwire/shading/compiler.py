@@ -19,6 +19,7 @@ from .. import paths
 from ..config import font
 from ..config.shape import Places
 from ..errors import PixelwireError, nearest
+from ..syntax import tree_of
 from .compiled import Compiled, Control
 from .controls import Controls
 from .drawing import MOST_NUMBERS, Drawing, Ranges, as_colour, as_numbers
@@ -92,7 +93,7 @@ def _parsed(source: str, file: str) -> ast.Module:
     with _blamed(file), warnings.catch_warnings(action="ignore"):
         if len(source) > MOST_SOURCE_BYTES or "\0" in source:
             raise RefusalError(f"a pattern is text of at most {MOST_SOURCE_BYTES:,} characters. Check the file.")
-        tree = ast.parse(source.encode(errors="replace").decode())
+        tree = tree_of(source.encode(errors="replace").decode())
         compile(tree, "pattern", "exec", dont_inherit=True)  # only to find a `return` or `break` that is out of place
         return tree
 

@@ -15,6 +15,7 @@ from typing import Any
 
 from .. import shade
 from ..errors import nearest
+from ..syntax import tree_of
 from . import attributes, dice, operators, sequences
 from .attributes import Accessor
 from .containers import items_of
@@ -220,7 +221,7 @@ def members_of(reading: Any, module: str) -> Names:
 @functools.lru_cache(maxsize=32)
 def stand_in_for(module: str) -> ast.Module | None:
     known = {path.stem: path for path in _STAND_INS.glob("[a-z]*.py")}
-    return ast.parse(known[module].read_bytes()) if module in known else None
+    return tree_of(known[module].read_bytes()) if module in known else None
 
 
 def missing_member(module: str, name: str, names: Names) -> Any:
