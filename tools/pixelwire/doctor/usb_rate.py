@@ -23,6 +23,7 @@ def measure(pico: Device, found: dict[str, Any]) -> dict[str, float]:
         usual += found["frame_us"] / 1e6
     count = min(max(round(_SECONDS / usual), _LEAST_FRAMES), _MOST_FRAMES)
     try:
+        pico.counters()  # the first request of a kind may bring a garbage collection, which must not be timed
         pico.send(frame, compress=False)  # MicroPython 1.29 takes the first slowly
         before = pico.counters()
         for _ in range(count):
