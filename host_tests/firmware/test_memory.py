@@ -37,14 +37,14 @@ def test_smoothing_takes_its_room_from_the_buffers_that_only_add_speed(rig):
 
 
 def test_a_pattern_takes_its_room_from_the_second_frame_and_frames_still_show():
-    rig = Rig(setup_of(*(output(pixels=1680, pin=pin) for pin in range(2, 18, 2)), **NO_BLACK), connect=False)
+    rig = Rig(setup_of(*(output(pixels=1700, pin=pin) for pin in range(2, 18, 2))), connect=False)
     rig.virtual.run_until(rig.virtual.is_up, most=10)
     rig.reconnect()
     assert rig.pico.info()["wide_frames"]
     rig.change(pattern="fireworks", speed=0)
     assert (rig.pico.info()["playing"], rig.pico.info()["wide_frames"]) == ("fireworks", False)
-    rig.send(ours(noise(13_440)))
-    rig.virtual.run_until(lambda: rig.shown() == noise(13_440), most=0.5, step=0.02)
+    rig.send(ours(noise(13_600)))
+    rig.virtual.run_until(lambda: rig.shown() == noise(13_600), most=0.5, step=0.02)
 
 
 def test_choosing_patterns_does_not_cut_the_free_heap_into_useless_pieces():

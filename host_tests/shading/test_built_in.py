@@ -42,7 +42,7 @@ def test_it_moves_takes_a_palette_and_reverses(name, size):
     programs, setup = compiler.built_in(name), SHAPES[size]
     frames = simulated(programs, setup, MOMENTS, palette="rainbow")
     assert frames.max() > 0.5 and np.ptp(frames, axis=0).max() > 0.1
-    assert not simulated(programs, setup, MOMENTS[:3], colors=[0x0000FF])[..., :2].any()
+    assert not simulated(programs, setup, MOMENTS, colors=[0x0000FF])[..., :2].any()
     assert (simulated(programs, setup, MOMENTS, palette="rainbow", reverse=True) == frames[:, ::-1]).all()
 
 
