@@ -50,10 +50,9 @@ def shares(settings: Settings, board: Board) -> Shares:
     smoothing = 2 * copies * sum(each.pixels * each.channels for each in encoders.values())
     free -= share * pixels + buffers + smoothing + _OUTPUT_BYTES * len(encoders) + 5000
     free -= _SKIPPING_BYTES * bool(settings.get("skip_file") or any("skip" in spec for spec in settings["outputs"]))
-    free -= _ZONES_AT_START_BYTES * ("zones" in settings)
     plays = any(scene != {"pattern": "off"} for scene in scenes_of(settings))
-    has_two_buffers = free > buffers + memory.reserve(settings)
-    free -= memory.for_followers(settings) - _ZONES_AT_START_BYTES * ("zones" in settings)
+    has_two_buffers = free - _ZONES_AT_START_BYTES * ("zones" in settings) > buffers + memory.reserve(settings)
+    free -= memory.for_followers(settings)
     second_frame = share // 2 * pixels if share > ONE_FRAME else 0  # which a pattern takes if it has to
     return Shares(
         share > ONE_FRAME and not (plays and free < _PLAYING_BYTES),
